@@ -1,0 +1,1 @@
+"""Bags in; figures, plots and the report out."""

@@ -1,0 +1,1 @@
+"""The `robot-assist` command, one module a subcommand."""

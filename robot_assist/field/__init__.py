@@ -1,0 +1,1 @@
+"""The problem: deployments, targets, coverage and separation, point files."""

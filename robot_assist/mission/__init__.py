@@ -1,0 +1,1 @@
+"""Driving a plan: the step executor and what it is made of. Nothing here needs ROS."""

@@ -1,0 +1,1 @@
+"""Plans, their checker and costs, and the planners."""

@@ -1,0 +1,1 @@
+"""The built-in carrier, and the ground that sensors lie on."""
