@@ -1,0 +1,211 @@
+"""Exact coverage and separation (the paper's Definitions 5 to 8)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import Delaunay, KDTree
+
+from robot_assist.field.errors import InputError
+from robot_assist.field.grid import find_grid, product
+from robot_assist.field.points import Floats, describe_point
+
+SENSING_SHAPES = ('square', 'disc')
+
+
+@dataclass(frozen=True, eq=False)
+class Hole:
+    """The point of a region that is farthest from every sensor, and how far that is."""
+
+    position: Floats
+    distance: float
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two sensors, by index, and the distance between them."""
+
+    first: int
+    second: int
+    distance: float
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """How a layout meets a requirement. A verdict is None where nothing was required."""
+
+    coverage_ok: bool | None
+    separation_ok: bool | None
+    worst_hole: Hole | None
+    closest_pair: Pair | None
+
+    def describe_coverage(self) -> str:
+        """Say in a line whether coverage holds, and where it is thinnest."""
+        if self.worst_hole is None:
+            return 'not judged (no radius given)' if self.coverage_ok is None else 'no sensors'
+        return (
+            f'{"holds" if self.coverage_ok else "fails"}: the farthest point, '
+            f'{describe_point(self.worst_hole.position)}, is {self.worst_hole.distance:.3f} m '
+            'from a sensor'
+        )
+
+    def describe_separation(self) -> str:
+        """Say in a line whether separation holds, and which sensors are closest."""
+        if self.separation_ok is None:
+            return 'not judged (no separation given)'
+        if self.closest_pair is None:
+            return 'holds: there is no pair of sensors'
+        pair = self.closest_pair
+        return (
+            f'{"holds" if self.separation_ok else "fails"}: the closest pair, '
+            f'sensors {pair.first} and {pair.second}, is {pair.distance:.3f} m apart'
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Requirement:
+    """Every point of `region` within `radius` of a sensor, and no pair under `separation` apart.
+
+    `region` holds the low and the high corner of a box. With square sensing, `radius` is half
+    the side of the square. Separation is always the straight-line distance.
+    """
+
+    region: Floats
+    radius: float | None = None
+    separation: float | None = None
+    sensing: str = 'square'
+
+    def __post_init__(self) -> None:
+        region = np.asarray(self.region, dtype=np.float64)
+        object.__setattr__(self, 'region', region)
+        if region.ndim != 2 or len(region) != 2 or not np.isfinite(region).all():
+            raise InputError('a region is two finite corners, the low one first')
+        if not (region[0] <= region[1]).all():
+            raise InputError(f'the region {region.tolist()} must give its low corner first')
+        if self.radius is not None and not 0 < self.radius < np.inf:
+            raise InputError(f'radius is {self.radius}; it must be a finite number above 0')
+        if self.separation is not None and not 0 <= self.separation < np.inf:
+            raise InputError(f'separation is {self.separation}; it must be finite and at least 0')
+        if self.sensing not in SENSING_SHAPES:
+            raise InputError(f'sensing is {self.sensing!r}; it must be square or disc')
+        if self.sensing == 'disc' and region.shape[1] > 2:
+            raise InputError('disc sensing is for the line and the plane; use square sensing')
+
+    def assess(self, sensors: Floats) -> Assessment:
+        """Judge sensors where they lie. Rows of NaN, sensors not on the ground, are left out."""
+        present = np.flatnonzero(np.isfinite(sensors).all(axis=1))
+        lying = sensors[present]
+        slack = _rounding(self.region)
+        hole = pair = coverage_ok = separation_ok = None
+        if self.radius is not None:
+            hole = worst_hole(lying, self.region, self.sensing) if len(lying) else None
+            coverage_ok = hole is not None and hole.distance <= self.radius + slack
+        if self.separation is not None:
+            pair = closest_pair(lying)
+            separation_ok = pair is None or pair.distance >= self.separation - slack
+            if pair is not None:
+                pair = Pair(int(present[pair.first]), int(present[pair.second]), pair.distance)
+        return Assessment(coverage_ok, separation_ok, hole, pair)
+
+
+def closest_pair(sensors: Floats) -> Pair | None:
+    """Return the two sensors nearest each other, or None if there are fewer than two."""
+    if len(sensors) < 2:
+        return None
+    grid = find_grid(sensors)
+    if grid is not None:
+        _, number, place = min(
+            (float(np.diff(axis).min()), number, int(np.diff(axis).argmin()))
+            for number, axis in enumerate(grid.axes)
+            if len(axis) > 1
+        )
+        first, second = (grid.index.take(place + step, axis=number).flat[0] for step in (0, 1))
+    else:
+        order = np.lexsort(sensors.T)
+        repeats = np.flatnonzero(~np.diff(sensors[order], axis=0).any(axis=1))
+        if len(repeats):  # A k-d tree takes quadratic time on a pile of equal points.
+            first, second = order[repeats[0]], order[repeats[0] + 1]
+        else:
+            distances, nearest = KDTree(sensors).query(sensors, k=2)
+            first, second = nearest[distances[:, 1].argmin()]
+    distance = float(np.linalg.norm(sensors[first] - sensors[second]))
+    return Pair(int(min(first, second)), int(max(first, second)), distance)
+
+
+def worst_hole(sensors: Floats, region: Floats, sensing: str = 'square') -> Hole:
+    """Return the point of a box farthest from the sensors, in the norm of the sensing shape."""
+    grid = find_grid(sensors)
+    if grid is not None:
+        position, distances = np.array(
+            [_hole_on_line(axis, *span) for axis, span in zip(grid.axes, region.T, strict=True)]
+        ).T
+        return Hole(position, float(np.linalg.norm(distances, 2 if sensing == 'disc' else np.inf)))
+    distinct = np.unique(sensors, axis=0)
+    return (_hole_among_discs if sensing == 'disc' else _hole_among_squares)(distinct, region)
+
+
+def _rounding(region: Floats) -> float:
+    """Return the length in metres that floating-point error can reach in this region."""
+    return 1e-9 + 16 * float(np.spacing(np.abs(region).max()))
+
+
+def _hole_on_line(line: Floats, low: float, high: float) -> tuple[float, float]:
+    # Within each gap, and beyond each end, the farthest point is the one nearest the middle.
+    left, right = np.append(-np.inf, line), np.append(line, np.inf)
+    candidates = np.clip((left + right) / 2, low, high)
+    distances = np.minimum(candidates - left, right - candidates)
+    best = distances.argmax()
+    return float(candidates[best]), float(distances[best])
+
+
+def _hole_among_squares(sensors: Floats, region: Floats) -> Hole:
+    """Cut away, box by box, all that is no farther from a sensor than the worst point so far."""
+    tree, slack = KDTree(sensors), _rounding(region) / 4
+    low, high = region[:1].copy(), region[1:].copy()
+    worst = Hole(region[0], -1.0)
+    while len(low):
+        centres = (low + high) / 2
+        distances, nearest = tree.query(centres, p=np.inf)
+        if distances.max() > worst.distance:
+            worst = Hole(centres[distances.argmax()], float(distances.max()))
+        reach = worst.distance + slack
+        near_side, far_side = sensors[nearest] - reach, sensors[nearest] + reach
+        lows, highs = [], []
+        for axis in range(sensors.shape[1]):
+            below = low[:, axis] < near_side[:, axis]
+            lows.append(low[below])
+            highs.append(high[below])
+            highs[-1][:, axis] = low[below, axis] = near_side[below, axis]
+            above = high[:, axis] > far_side[:, axis]
+            lows.append(low[above])
+            highs.append(high[above])
+            lows[-1][:, axis] = high[above, axis] = far_side[above, axis]
+        low, high = np.concatenate(lows), np.concatenate(highs)
+    return worst
+
+
+def _hole_among_discs(sensors: Floats, region: Floats) -> Hole:
+    """Try the Voronoi vertices, the corners, and where Voronoi edges cross the border."""
+    middle = region.mean(axis=0)
+    local, box = sensors - middle, region - middle
+    # Four sensors too far away to matter keep collinear layouts from being degenerate.
+    remote = product([np.array([-4.0, 4.0])] * 2) * max(np.abs(local).max(), box.max())
+    mesh = Delaunay(np.concatenate([local, remote]))
+    corners = mesh.points[mesh.simplices]
+    one, other = corners.reshape(-1, 2), np.roll(corners, 1, axis=1).reshape(-1, 2)
+    normal, midpoint = other - one, (one + other) / 2
+    level = (normal * midpoint).sum(axis=1)
+    candidates = [product(list(box.T))]
+    with np.errstate(divide='ignore', invalid='ignore'):
+        (a, b), (c, d), e, f = normal[::3].T, normal[1::3].T, level[::3], level[1::3]
+        candidates.append(
+            np.column_stack([e * d - b * f, a * f - e * c]) / (a * d - b * c)[:, None]
+        )
+        for axis in (0, 1):
+            for border in box[:, axis]:
+                crossing = np.full_like(midpoint, border)
+                crossing[:, 1 - axis] = (level - normal[:, axis] * border) / normal[:, 1 - axis]
+                candidates.append(crossing)
+    points = np.concatenate(candidates)
+    points = points[((points >= box[0]) & (points <= box[1])).all(axis=1)]
+    distances = KDTree(local).query(points)[0]
+    return Hole(points[distances.argmax()] + middle, float(distances.max()))
