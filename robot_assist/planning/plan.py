@@ -1,0 +1,113 @@
+"""A plan: for each carrier, the steps that take sensors to targets."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robot_assist.field.coverage import Requirement
+from robot_assist.field.errors import InputError
+from robot_assist.field.points import Floats, Indices
+
+NO_SENSOR = -1
+
+
+class Action(IntEnum):
+    """What the carrier does once it has driven straight to a step's position."""
+
+    MOVE = 0
+    PICK = 1
+    DROP = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """One carrier's steps, as parallel arrays. The carrier starts empty.
+
+    `sensors` indexes the plan's sensors, and is `NO_SENSOR` for a move.
+    """
+
+    capacity: int
+    start: Floats
+    actions: NDArray[np.int8]
+    positions: Floats
+    sensors: Indices
+
+    def __len__(self) -> int:
+        return len(self.actions)
+
+    def legs(self) -> Floats:
+        """Return the metres driven to reach each step."""
+        moves = np.diff(self.positions, axis=0, prepend=self.start[None])
+        return np.sqrt(np.einsum('ij,ij->i', moves, moves))
+
+    def loads(self) -> Indices:
+        """Return the number of sensors on board after each step."""
+        return np.cumsum((self.actions == Action.PICK).astype(int) - (self.actions == Action.DROP))
+
+    @cached_property
+    def distance(self) -> float:
+        """The length of the route in metres."""
+        return float(self.legs().sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Sensors, targets and the routes between them, with what is known about the result.
+
+    Attributes:
+        offsets: GM's j, or (j1, j2, ...).
+        convoy: The capacities of carriers that drive the one route together.
+        lower_bound: No plan for this problem has a shorter longest route.
+        geo_origin: The latitude and longitude of (0, 0), if the points were projected.
+        notes: What a user should know about this plan, a sentence each.
+
+    """
+
+    planner: str
+    sensors: Floats
+    targets: Floats
+    routes: tuple[Route, ...]
+    requirement: Requirement | None = None
+    exponent: float = 1.0
+    offsets: tuple[int, ...] = ()
+    convoy: tuple[int, ...] = ()
+    return_to_start: bool = False
+    lower_bound: float | None = None
+    sensor_ids: tuple[str, ...] | None = None
+    target_ids: tuple[str, ...] | None = None
+    geo_origin: tuple[float, float] | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def dim(self) -> int:
+        """The number of coordinates of a position."""
+        return self.sensors.shape[1]
+
+    @property
+    def distance(self) -> float:
+        """The length of all routes together, in metres."""
+        return math.fsum(route.distance for route in self.routes)
+
+    @property
+    def longest(self) -> float:
+        """The length of the longest route, which is what a fleet minimises."""
+        return max(route.distance for route in self.routes)
+
+    @property
+    def gap(self) -> float | None:
+        """The share of `longest` that a better plan could save at most. 0 proves it optimal."""
+        if self.lower_bound is None:
+            return None
+        excess = self.longest - self.lower_bound
+        return excess / self.longest if excess > 1e-9 * self.longest else 0.0
+
+
+def check_capacity(capacity: int) -> int:
+    """Return a capacity that is a whole number of at least 1, and refuse any other."""
+    if not (1 <= capacity < 2**31 and capacity == int(capacity)):
+        raise InputError(f'capacity is {capacity}; it must be a whole number of at least 1')
+    return int(capacity)
