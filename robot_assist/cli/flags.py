@@ -1,0 +1,44 @@
+"""Command-line flags, generated from parameter groups."""
+
+import argparse
+from collections.abc import Iterable
+from typing import Any
+
+from robot_assist.mission.settings import ALL_GROUPS
+from robot_assist.scenario.config import read_config
+from robot_assist.scenario.parameters import Spec, specs
+from robot_assist.scenario.scenario import Scenario
+
+
+def add_flags(parser: argparse.ArgumentParser, title: str, declared: Iterable[Spec]) -> None:
+    """Add a flag for each parameter. One that is not typed stays out of the parsed result."""
+    group = parser.add_argument_group(title)
+    for spec in declared:
+        text = spec.description
+        if spec.choices:
+            text += f' {spec.constraint.capitalize()}.'
+        if spec.default is not None and spec.kind is not bool:
+            shown = ' '.join(map(str, spec.default)) if spec.many else spec.default
+            text += f' Default: {shown}.'
+        options: dict[str, Any] = {'default': argparse.SUPPRESS, 'help': text.replace('%', '%%')}
+        if spec.kind is bool:
+            options['action'] = argparse.BooleanOptionalAction
+        else:
+            options['nargs'] = '+' if spec.many else None
+            options['metavar'] = 'FILE' if spec.is_path else 'NAME' if spec.kind is str else 'N'
+        group.add_argument('--' + spec.name.replace('_', '-'), **options)
+
+
+def add_scenario_flags(parser: argparse.ArgumentParser, without: Iterable[str] = ()) -> None:
+    """Add `--config` and the scenario's flags, less any that the command defines its own way."""
+    parser.add_argument('--config', metavar='FILE', help='A parameter file. Flags override it.')
+    add_flags(parser, 'scenario', (spec for spec in specs(Scenario) if spec.name not in without))
+
+
+def given_values(args: argparse.Namespace, without: Iterable[str] = ()) -> dict[str, Any]:
+    """Return the parameters set by `--config` and by flags, for any group's `pick`."""
+    known = specs(*ALL_GROUPS)
+    values = read_config(args.config, known) if args.config else {}
+    typed = vars(args)
+    names = {spec.name for spec in known}.difference(without)
+    return values | {name: typed[name] for name in names if name in typed}

@@ -1,0 +1,5 @@
+"""The parameters of a mission."""
+
+from robot_assist.scenario.scenario import Scenario
+
+ALL_GROUPS = (Scenario,)
