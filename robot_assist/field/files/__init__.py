@@ -1,0 +1,1 @@
+"""Coordinate files as people save them."""
