@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from robot_assist.field.points import MAX_DIMENSIONS, Floats, as_points
+from robot_assist.field.errors import InputError
+from robot_assist.field.files.options import DECIMAL_MARKS, UNITS, Options
+from robot_assist.field.files.point_file import read_together
+from robot_assist.field.points import MAX_DIMENSIONS, Floats
 from robot_assist.scenario.parameters import Parameters, parameter
 
 
@@ -36,11 +37,68 @@ class Inputs(Parameters):
         least=1,
         most=MAX_DIMENSIONS,
     )
+    skip_bad_rows: bool = parameter(
+        False, 'Leave out, with a note, rows whose coordinates are blank or unreadable.'
+    )
+    sensor_columns: tuple[str, ...] | None = parameter(
+        None, "The sensors file's coordinate columns, X [Y [Z]], by name or by number from 1."
+    )
+    target_columns: tuple[str, ...] | None = parameter(
+        None, "The targets file's coordinate columns, X [Y [Z]], by name or by number from 1."
+    )
+    sensor_sheet: str | None = parameter(
+        None, 'The worksheet, or the key in JSON or YAML, that holds the sensors.'
+    )
+    target_sheet: str | None = parameter(
+        None, 'The worksheet, or the key in JSON or YAML, that holds the targets.'
+    )
+    units: str | None = parameter(
+        None, 'Unit of the coordinates in a file that names none. By default metres.', choices=UNITS
+    )
+    decimal: str | None = parameter(
+        None, 'Decimal mark of a file whose numbers leave it open.', choices=tuple(DECIMAL_MARKS)
+    )
+    encoding: str | None = parameter(
+        None, 'Code page of a file that is not Unicode, such as cp1251. By default cp1252.'
+    )
 
     def load(self) -> LoadedInputs:
         """Read the files."""
-        sensors, targets = (
-            as_points(np.loadtxt(path, delimiter=',', skiprows=1, ndmin=2)) if path else None
-            for path in (self.sensors, self.targets)
+        files = {}
+        for role, path, columns, sheet in (
+            ('sensor', self.sensors, self.sensor_columns, self.sensor_sheet),
+            ('target', self.targets, self.target_columns, self.target_sheet),
+        ):
+            if path:
+                files[role] = (path, self._options(role, columns, sheet))
+            elif columns or sheet:
+                name = f'{role}_columns' if columns else f'{role}_sheet'
+                raise InputError(f'{name} is set, but there is no {role}s file')
+        read = dict(zip(files, read_together(list(files.values())), strict=True))
+        sensors, targets = read.get('sensor'), read.get('target')
+        if sensors and targets and sensors.points.shape[1] != targets.points.shape[1]:
+            line, plane = sorted(files, key=lambda role: read[role].points.shape[1])
+            raise InputError(
+                f'{files[line][0]} is a line but {files[plane][0]} has x and y; '
+                'give --dim 2 to lay the line along the x axis'
+            )
+        return LoadedInputs(
+            sensors.points if sensors else None,
+            targets.points if targets else None,
+            sensors.ids if sensors else None,
+            targets.ids if targets else None,
+            next((file.geo_origin for file in read.values()), None),
+            tuple(dict.fromkeys(note for file in read.values() for note in file.notes)),
         )
-        return LoadedInputs(sensors, targets)
+
+    def _options(self, role: str, columns: tuple[str, ...] | None, sheet: str | None) -> Options:
+        return Options(
+            role=role,
+            dim=self.dim,
+            columns=columns,
+            sheet=sheet,
+            units=self.units,
+            decimal=self.decimal,
+            encoding=self.encoding,
+            skip_bad_rows=self.skip_bad_rows,
+        )

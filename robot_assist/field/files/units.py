@@ -1,0 +1,55 @@
+"""Units of length and angle, as people spell them."""
+
+import re
+
+METRES_PER = {
+    'm': 1.0,
+    'dm': 0.1,
+    'cm': 0.01,
+    'mm': 0.001,
+    'um': 1e-6,
+    'km': 1000.0,
+    'in': 0.0254,
+    'ft': 0.3048,
+    'us-ft': 1200 / 3937,
+    'yd': 0.9144,
+    'mi': 1609.344,
+}
+DEGREE_ORDERS = ('lat-lon', 'lon-lat')
+DEGREES = 'degrees'
+
+_METRIC = {'': '', 'd': 'deci', 'c': 'centi', 'm': 'milli', 'u': 'micro', 'k': 'kilo'}
+_SPELLINGS = {
+    **{unit: unit for unit in METRES_PER},
+    **{
+        prefix + stem: letter + 'm'
+        for letter, prefix in _METRIC.items()
+        for stem in ('metre', 'metres', 'meter', 'meters', 'metern', 'metro', 'metros', 'metri')
+    },
+    **dict.fromkeys(('μm', 'micron', 'microns'), 'um'),
+    **dict.fromkeys(('inch', 'inches'), 'in'),
+    **dict.fromkeys(('foot', 'feet', 'ift'), 'ft'),
+    **dict.fromkeys(('usft', 'ftus', 'sft'), 'us-ft'),
+    **dict.fromkeys(('yard', 'yards', 'yds'), 'yd'),
+    **dict.fromkeys(('mile', 'miles'), 'mi'),
+    **dict.fromkeys(('°', 'deg', 'degree', 'degrees', 'dd', 'grad'), DEGREES),
+    'м': 'm',
+    'мм': 'mm',
+    'см': 'cm',
+    'км': 'km',
+}
+_MENTION = re.compile(
+    r'(?:\bin\s+|\bunits?\b[\s:=,;"]*(?:are\s+|is\s+)?|[(\[]\s*)([^\W\d_]+)\b(?!\s*[/^])'
+)
+
+
+def unit_named(word: str) -> str | None:
+    """Return the key of `METRES_PER`, or `DEGREES`, that a word stands for."""
+    return _SPELLINGS.get(word.strip('()[]. ').casefold())
+
+
+def unit_mentioned(prose: str) -> str | None:
+    """Return a unit other than the metre that a title or comment seems to declare."""
+    words = _MENTION.findall(prose.casefold())
+    units = (unit_named(word) for word in words if word not in ('in', 'dd'))
+    return next((unit for unit in units if unit not in (None, 'm')), None)
