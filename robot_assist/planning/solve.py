@@ -7,8 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robot_assist.field.errors import InputError
+from robot_assist.field.points import as_problem
 from robot_assist.planning.gm import NotGmLayoutError, plan_gm
 from robot_assist.planning.plan import NO_SENSOR, Action, Plan, check_capacity
+from robot_assist.planning.shortest.job import make_job
+from robot_assist.planning.shortest.planner import shortest_orders
+from robot_assist.planning.shortest.spares import breach_notes, clear_breaches
 
 PLANNERS = ('gm', 'shortest')
 FLEETS = ('independent', 'convoy')
@@ -54,6 +58,14 @@ def solve(
     convoy = capacities if fleet == 'convoy' else ()
     if convoy:
         capacities = (sum(convoy),)
+    if planner == 'shortest':
+        sensors, targets, start = as_problem(sensors, targets, start)
+        whole = make_job(sensors, targets, start, capacities, return_to_start)
+        job = clear_breaches(whole, targets, separation)
+        routes = tuple(map(job.route, shortest_orders(job), capacities))
+        plan = Plan(planner, sensors, targets, routes, return_to_start=return_to_start)
+        notes = breach_notes(plan, whole, separation)
+        return replace(plan, convoy=convoy, lower_bound=0.0, notes=notes)
     if len(capacities) > 1:
         raise NotGmLayoutError('it plans for one carrier or a convoy, not independent routes')
     plan = plan_gm(sensors, targets, capacities[0], offsets=offsets, start=start)

@@ -1,0 +1,109 @@
+"""First routes, in O(n log n) and with no compiled code."""
+
+import numpy as np
+
+from robot_assist.field.points import Floats, Indices
+from robot_assist.planning.shortest.job import Job, lengths
+from robot_assist.planning.shortest.line import surplus, sweep
+from robot_assist.planning.shortest.spares import first_choice
+
+
+def first_orders(job: Job) -> list[Indices]:
+    """Return an order for each carrier: the better of two constructions, cut into shares."""
+    sensors = first_choice(job)
+    targets = np.arange(len(job.sensors), len(job.points))
+    capacity = min(job.capacities)
+    options = (_along_curve(job, sensors, targets, capacity), _in_loads(job, sensors, targets))
+    return min((_share_out(job, order) for order in options), key=job.cost)
+
+
+def curve_order(points: Floats) -> Indices:
+    """Return the points' order along a Hilbert curve (Skilling's transposition)."""
+    count, dim = points.shape
+    if dim == 1:
+        return np.argsort(points[:, 0], kind='stable')
+    bits = min(62 // dim, 15, count.bit_length() // 2 + 3)
+    low = points.min(axis=0)
+    span = float((points.max(axis=0) - low).max()) or 1.0
+    axes = np.ascontiguousarray(((points - low) / span * (2**bits - 1)).T, np.int16)
+    for bit in range(bits - 1, 0, -1):
+        below = np.int16((1 << bit) - 1)
+        for axis in axes:
+            invert = (axis >> bit & 1) * below
+            exchange = (axes[0] ^ axis) & (below ^ invert)
+            axes[0] ^= invert | exchange
+            axis ^= exchange
+    key = np.zeros(count, np.int64)
+    for bit in range(bits - 1, -1, -1):
+        for axis in axes:
+            key <<= 1
+            key |= axis >> bit & 1
+    for shift in (1, 2, 4, 8, 16, 32):
+        key ^= key >> shift
+    return np.argsort(key, kind='stable')
+
+
+def _along_curve(job: Job, sensors: Indices, targets: Indices, capacity: int) -> Indices:
+    """Treat a space-filling curve as a line. This suits sensors that lie among their targets."""
+    stops = np.append(sensors, targets)
+    stops = stops[curve_order(job.points[stops])]
+    first, last = lengths(job.points[stops[[0, -1]]] - job.start)
+    stops = stops if first <= last else stops[::-1]
+    along = np.append(0, np.cumsum(lengths(np.diff(job.points[stops], axis=0))))
+    return stops[sweep(stops < len(job.sensors), capacity, None if job.closed else along)]
+
+
+def _in_loads(job: Job, sensors: Indices, targets: Indices) -> Indices:
+    """Carry full trays from one patch to another. This suits sensors that have far to go.
+
+    Sensors and targets are halved together, again and again, across their widest axis.
+    """
+    count, points = len(sensors), job.points
+    capacity = min(*job.capacities, -(-count // len(job.capacities)))
+    loads = -(-count // capacity)
+    load = np.arange(count) // capacity
+    for depth in range((loads - 1).bit_length()):
+        part = (load << depth) // loads
+        firsts = np.flatnonzero(np.diff(part, prepend=-1))
+        clouds = points.take(sensors, axis=0), points.take(targets, axis=0)
+        widths = sum(
+            np.maximum.reduceat(c, firsts) - np.minimum.reduceat(c, firsts) for c in clouds
+        )
+        axis = np.argmax(widths, axis=1)[part]
+        keys = [cloud[np.arange(count), axis] - points.min() for cloud in clouds]
+        spacing = 2 * float(np.ptp(points)) or 1.0
+        sensors, targets = (
+            stops[np.argsort(part + key / spacing, kind='stable')]
+            for stops, key in zip((sensors, targets), keys, strict=True)
+        )
+    middles = (points[sensors[::capacity]] + points[targets[::capacity]]) / 2
+    turn = np.argsort(curve_order(middles))[load]
+    return np.append(sensors, targets)[np.argsort(np.append(turn, turn), kind='stable')]
+
+
+def _share_out(job: Job, order: Indices) -> list[Indices]:
+    """Cut one order, where the tray is empty, into pieces whose longest is as short as can be."""
+    carriers = len(job.capacities)
+    if carriers == 1:
+        return [order]
+    points = job.points[order]
+    home = lengths(points - job.start)
+    along = np.append(0, np.cumsum(lengths(np.diff(points, axis=0))))
+    ends = np.flatnonzero(surplus(order < len(job.sensors)) == 0)
+    begins = np.append(0, ends[:-1] + 1)
+    opening = home[begins] - along[begins]
+    closing = np.maximum.accumulate(along[ends] + home[ends] * job.closed)
+
+    def cuts(limit: float) -> list[int]:
+        made = [0]
+        while len(made) <= carriers and made[-1] < len(ends):
+            reached = int(np.searchsorted(closing, limit - opening[made[-1]], 'right'))
+            made.append(max(reached, made[-1]))
+        return made
+
+    low, high = 0.0, 2 * float(opening[0] + closing[-1]) + 1
+    for _ in range(30):
+        middle = (low + high) / 2
+        low, high = (low, middle) if cuts(middle)[-1] == len(ends) else (middle, high)
+    pieces = np.split(order, begins[cuts(high)[1:-1]])
+    return pieces + [order[:0]] * (carriers - len(pieces))

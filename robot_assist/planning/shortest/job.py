@@ -1,0 +1,148 @@
+"""What is left to do once the sensors that already lie on a target are set aside."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from robot_assist.field.points import SAME_PLACE, Floats, Indices
+from robot_assist.planning.plan import NO_SENSOR, Action, Route
+
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """Loose sensors, open targets and carriers.
+
+    A *stop* is an index into `points`, and an *order* is the stops of one route in turn.
+
+    Attributes:
+        names: Each loose sensor's index in the plan.
+        required: The sensors that a plan has to use. The others may be left as spares.
+
+    """
+
+    sensors: Floats
+    targets: Floats
+    start: Floats
+    capacities: tuple[int, ...]
+    closed: bool
+    names: Indices
+    required: Flags
+
+    @cached_property
+    def points(self) -> Floats:
+        """The sensors, then the targets."""
+        return np.concatenate([self.sensors, self.targets])
+
+    @property
+    def spares(self) -> int:
+        """How many sensors will be left over."""
+        return len(self.sensors) - len(self.targets)
+
+    def length(self, order: Indices) -> float:
+        """Return the metres driven on one route."""
+        home = self.start[None]
+        path = np.concatenate([home, self.points.take(order, axis=0), home[: int(self.closed)]])
+        return float(lengths(np.diff(path, axis=0)).sum())
+
+    def cost(self, orders: Sequence[Indices]) -> tuple[float, float]:
+        """Return the longest route and then the total, which is how plans are ranked."""
+        each = [self.length(order) for order in orders]
+        return max(each), sum(each)
+
+    def route(self, order: Indices, capacity: int) -> Route:
+        """Write an order as steps. Sensors leave the tray in the order they entered it."""
+        count = len(order)
+        total = count + (self.closed and count > 0)
+        picks = order < len(self.sensors)
+        actions = np.full(total, Action.MOVE, np.int8)
+        np.subtract(np.int8(Action.DROP), picks, out=actions[:count])
+        positions = np.empty((total, len(self.start)))
+        self.points.take(order, axis=0, out=positions[:count], mode='clip')
+        positions[count:] = self.start
+        handled = np.full(total, NO_SENSOR, np.int32)
+        picked = np.flatnonzero(picks)
+        handled[picked] = handled[np.flatnonzero(~picks)] = self.names[order[picked]]
+        return Route(capacity, self.start, actions, positions, handled)
+
+
+def lengths(vectors: Floats) -> Floats:
+    """Return the length of each row."""
+    return np.sqrt(np.einsum('ij,ij->i', vectors, vectors))
+
+
+def make_job(
+    sensors: Floats, targets: Floats, start: Floats, capacities: tuple[int, ...], closed: bool
+) -> Job:
+    """Set aside one sensor for each target that has one. On a line the rest come out sorted."""
+    names = np.arange(len(sensors))
+    if len(start) == 1:
+        if (sensors[1:] < sensors[:-1]).any():
+            names = np.argsort(sensors[:, 0])
+            sensors = sensors.take(names, axis=0)
+        if (targets[1:] < targets[:-1]).any():
+            targets = np.sort(targets, axis=0)
+    placed, filled = _in_place(sensors, targets)
+    if len(placed):
+        sensors, names = _without(sensors, placed), _without(names, placed)
+        targets = _without(targets, filled)
+    required = np.full(len(sensors), len(sensors) == len(targets))
+    return Job(sensors, targets, start, capacities, closed, names, required)
+
+
+def distinct(points: Floats) -> tuple[Floats, Indices]:
+    """Return the different places among points, and which of them each point is at.
+
+    A k-d tree takes quadratic time on a pile of equal points, so it is given these.
+    """
+    order = np.lexsort(points.T)
+    ranked = points.take(order, axis=0)
+    fresh = np.append(True, (ranked[1:] != ranked[:-1]).any(axis=1))
+    place = np.empty(len(points), np.intp)
+    place[order] = np.cumsum(fresh) - 1
+    return ranked[fresh], place
+
+
+def _without(rows: NDArray[np.generic], unwanted: Indices) -> NDArray:  # type: ignore[type-arg]
+    keep = np.ones(len(rows), bool)
+    keep[unwanted] = False
+    return rows.compress(keep, axis=0)
+
+
+def _in_place(sensors: Floats, targets: Floats) -> tuple[Indices, Indices]:
+    """Return sensors that lie on a target, and as many targets that they fill.
+
+    Where targets crowd so that one sensor could count for two, only an exact hit fills one.
+    """
+    if sensors.shape[1] == 1:
+        line = targets[:, 0]
+        # Interpolating the ranks finds the nearest target, and is quick on sorted input.
+        nearest = np.rint(np.interp(sensors[:, 0], line, np.arange(len(line), dtype=float)))
+        miss = np.abs(sensors[:, 0] - line[nearest.astype(np.intp)])
+        near = np.flatnonzero(miss <= SAME_PLACE)
+        miss, spot = miss[near], line[nearest[near].astype(np.intp)]
+        first, stop = np.searchsorted(line, spot), np.searchsorted(line, spot, 'right')
+        crowded = (first > 0) & (spot - line[first - 1] <= 2 * SAME_PLACE)
+        crowded |= (stop < len(line)) & (line.take(stop, mode='clip') - spot <= 2 * SAME_PLACE)
+        by_place = None
+    else:
+        places, place = distinct(targets)
+        tree = KDTree(places, balanced_tree=False)
+        miss, found = tree.query(sensors, p=np.inf, distance_upper_bound=2 * SAME_PLACE)
+        near = np.flatnonzero(miss <= SAME_PLACE)
+        if not len(near):
+            return near, near
+        miss, found = miss[near], found[near]
+        crowded = tree.query(places[found], k=[2], p=np.inf)[0][:, 0] <= 2 * SAME_PLACE
+        by_place = np.argsort(place, kind='stable')
+        first, stop = (np.searchsorted(place[by_place], found + step) for step in (0, 1))
+    hits = np.flatnonzero((miss == 0) | ~crowded)
+    hits = hits[np.argsort(first[hits], kind='stable')]
+    slots = first[hits] + np.arange(len(hits)) - np.searchsorted(first[hits], first[hits])
+    room = slots < stop[hits]
+    return near[hits[room]], slots[room] if by_place is None else by_place[slots[room]]
