@@ -11,7 +11,7 @@ from robot_assist.field.points import Floats
 
 _GAP = 1e-10
 _MAX_STEPS = 500
-_MAX_SWAPS = 50
+_MAX_ROUNDS = 60
 
 
 def least_power_moves(packed: Floats, widths: Floats, start: Floats, power: float) -> Floats:
@@ -26,28 +26,28 @@ def least_square_moves(packed: Floats, widths: Floats, start: Floats) -> Floats:
     blocks, each of which belongs where its mean move is 0. Ties are then made or cut until the
     optimality conditions hold.
     """
-    nearly, (short, long) = _interior_point(packed, widths, start, 2.0)
+    near, (short, long) = _interior_point(packed, widths, start, 2.0)
     lowest = np.diff(packed, prepend=0)
-    noise = 16 * np.spacing(max(np.abs(packed).max(), np.abs(nearly).max()))
-    for _ in range(_MAX_SWAPS):
+    shortfall = lowest - np.diff(near, prepend=0)
+    noise = 16 * np.spacing(max(np.abs(packed).max(), np.abs(near).max()))
+    for _ in range(_MAX_ROUNDS):
         free = ~(short | long)
-        block = np.cumsum(free)  # Block 0, which may be empty, is tied to the origin.
-        sizes = np.maximum(np.bincount(block), 1)
-        shape = np.cumsum(np.where(free, 0, lowest + widths * long - np.diff(nearly, prepend=0)))
-        moves = nearly + shape
-        means = np.bincount(block, moves) / sizes
+        firsts = np.append(0, np.flatnonzero(free))  # Block 0, maybe empty, is tied to the origin.
+        sizes = np.diff(firsts, append=len(free))
+        moves = near + np.cumsum((shortfall + widths * long) * ~free)
+        means = np.add.reduceat(moves, firsts) / np.maximum(sizes, 1)
         means[0] = 0
-        moves -= means[block]
+        moves -= means.repeat(sizes)
         excess = np.diff(moves, prepend=0) - lowest
         push = np.cumsum(moves[::-1])[::-1]
-        push -= np.append(push, 0)[np.append(np.flatnonzero(free), len(free))][block]
-        faint = noise * sizes[block]
-        now_short = np.where(free, excess < -noise, short & (push >= -faint))
-        now_long = np.where(free, excess > widths + noise, long & (push <= faint))
+        push -= np.append(push[firsts[1:]], 0).repeat(sizes)
+        faint = (noise * sizes).repeat(sizes)
+        now_short = (free & (excess < -noise)) | (short & (push >= -faint))
+        now_long = (free & (excess > widths + noise)) | (long & (push <= faint))
         if np.array_equal(now_short, short) and np.array_equal(now_long, long):
             return moves
         short, long = now_short, now_long
-    return nearly  # Only ties at the level of rounding are left to go back and forth.
+    return near  # Only ties at the level of rounding are left to go back and forth.
 
 
 def _interior_point(
@@ -72,14 +72,14 @@ def _interior_point(
         slopes = parts ** (power - 1)
         force = dual[0] - dual[1]
         force[:-1] -= force[1:].copy()
-        gap = np.vdot(primal, dual)
-        imbalance = np.vdot(np.abs(slopes - dual[2:] - [force, -force]), parts)
-        if gap + imbalance <= _GAP * np.vdot(slopes, parts) / power:
+        gap = _dot(primal, dual)
+        imbalance = _dot(np.abs(slopes - dual[2:] - [force, -force]), parts)
+        if gap + imbalance <= _GAP * _dot(slopes, parts) / power:
             break
         newton = _Newton(primal, dual, slopes, power)
         change, response = newton.direction(np.zeros_like(primal))
         length = min(1.0, _reach(primal, change), _reach(dual, response))
-        remaining = 1 - length + length**2 * np.vdot(change, response) / gap
+        remaining = 1 - length + length**2 * _dot(change, response) / gap
         aim = max(remaining**3 * gap, min(gap, imbalance) / 10) / primal.size
         change, response = newton.direction((aim - length * change * response) / primal)
         length = min(1.0, 0.99 * _reach(primal, change), 0.99 * _reach(dual, response))
@@ -93,6 +93,11 @@ def _interior_point(
     tight = dual[:2] > primal[:2]
     tight &= [dual[0] > dual[1], dual[0] <= dual[1]]
     return (primal[2] - primal[3]) * unit, tight
+
+
+def _dot(one: Floats, other: Floats) -> float:
+    """Multiply and add without BLAS, whose rounding depends on how many threads it has."""
+    return float(np.einsum('ij,ij->', one, other))
 
 
 def _reach(values: Floats, change: Floats) -> float:

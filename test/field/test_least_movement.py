@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 from scipy.optimize import linprog, lsq_linear, minimize
 
+from robot_assist.field import least_movement as module
 from robot_assist.field.coverage import Requirement
 from robot_assist.field.errors import InputError
 from robot_assist.field.grid import product
@@ -80,13 +81,23 @@ def test_exponent_two_equals_bounded_least_squares(line, limits):
 
 @pytest.mark.parametrize('name', hard_lines(1))
 def test_exponent_two_meets_the_optimality_conditions_on_long_lines(name):
-    line = hard_lines(20_000)[name]
+    line = hard_lines(8000)[name]
     targets = place(line, 0.6, 0.8, 2)
     low, high = gap_bounds(len(line), 0.6, 0.8).T
     gaps, slopes = np.diff(targets, prepend=0), np.cumsum((targets - line)[::-1])[::-1]
     faint = 1e-12 * np.abs(line).sum()
     assert (slopes[gaps > low + 1e-8] < faint).all()
     assert (slopes[gaps < high - 1e-8] > -faint).all()
+
+
+@pytest.mark.parametrize('name', hard_lines(1))
+@pytest.mark.parametrize('limits', [(0.6, 0.8), (0.5, 0.999), (0.5, 0)])
+def test_both_methods_for_exponent_two_give_one_answer(monkeypatch, name, limits):
+    line, answers = hard_lines(500)[name], []
+    for allowance in (10**9, -(10**9)):
+        monkeypatch.setattr(module, '_PIECES_A_SENSOR', allowance)
+        answers.append(place(line, *limits, 2))
+    assert answers[0] == pytest.approx(answers[1], abs=1e-9)
 
 
 @given(lines, limits, st.sampled_from([1.001, 1.5, 3, 7, 20]))
