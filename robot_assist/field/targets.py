@@ -13,7 +13,7 @@ _ROUNDING = 1e-9
 
 def anchors(shape: tuple[int, ...], radius: float) -> Floats:
     """Return the paper's targets, (2i - 1) r on each axis, with `shape` of them an axis."""
-    return product([(2 * np.arange(size) + 1) * radius for size in shape])
+    return product([np.arange(1.0, 2 * size, 2) * radius for size in shape])
 
 
 def anchor_shape(sensors: Floats) -> tuple[int, ...]:

@@ -53,6 +53,7 @@ def gm_layout(sensors: Floats, targets: Floats, start: Floats) -> tuple[Grid, tu
     """Return the sensors as a grid and the targets' sorted axes, or say why GM does not apply."""
     if len(sensors) != len(targets):
         raise NotGmLayoutError(f'it moves all {len(sensors)} sensors, for {len(targets)} targets')
+    axes: tuple[Floats, ...]
     if len(start) == 1:
         grid, axes = find_grid(sensors), (ascending(targets[:, 0]),)
     else:
