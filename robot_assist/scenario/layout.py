@@ -8,6 +8,7 @@ import numpy as np
 from robot_assist.field.coverage import Requirement
 from robot_assist.field.deployment import deploy
 from robot_assist.field.errors import InputError
+from robot_assist.field.least_movement import least_movement
 from robot_assist.field.points import Floats, as_problem
 from robot_assist.field.targets import anchor_shape, anchors, cover_with_discs, cover_with_squares
 from robot_assist.scenario.inputs import LoadedInputs
@@ -132,6 +133,8 @@ def _place(scenario: Scenario, sensors: Floats, region: Floats | None, margin: f
     if region is not None:
         cover = cover_with_discs if discs else cover_with_squares
         return cover(region, radius, separation, count)
+    if scenario.placement == 'least-movement':
+        return least_movement(sensors, radius, min(separation, 2 * radius), scenario.exponent)
     return anchors(anchor_shape(sensors), radius)
 
 

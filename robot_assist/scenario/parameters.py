@@ -54,7 +54,8 @@ class Spec:
             return self._convert_one(value)
         if isinstance(value, str):
             value = value.strip('[]() ').replace(',', ' ').split()
-        items = tuple(map(self._convert_one, value if isinstance(value, Iterable) else [value]))
+        is_list = isinstance(value, Iterable) and not isinstance(value, (Mapping, bytes))
+        items = tuple(map(self._convert_one, value if is_list else [value]))
         if not items and not self.optional:
             raise InputError(f'{self.name} is empty; it needs at least one value')
         return items or None
@@ -107,15 +108,25 @@ class Parameters:
         for spec in specs(type(self)):
             object.__setattr__(self, spec.name, spec.convert(getattr(self, spec.name)))
 
+    def require_length(self, name: str, form: str, *, repeated: bool = False) -> None:
+        """Refuse a list that does not have a number for each word of `form`."""
+        count, size = len(getattr(self, name) or ()), len(form.split())
+        if count % size if repeated else count != size:
+            raise InputError(f'{name} has {count} numbers; give {form}')
+
     @classmethod
     def pick(cls: type[_P], values: Mapping[str, Any]) -> _P:
         """Build the group from those of `values` that belong to it."""
         return cls(**{spec.name: values[spec.name] for spec in specs(cls) if spec.name in values})
 
 
-@cache
 def specs(*groups: type) -> tuple[Spec, ...]:
     """Describe the parameters of one or more `Parameters` classes."""
+    return _specs(groups)
+
+
+@cache
+def _specs(groups: tuple[type, ...]) -> tuple[Spec, ...]:
     found = {}
     for group in groups:
         hints = typing.get_type_hints(group)

@@ -68,6 +68,12 @@ class Scenario(Inputs):
         None, "GM's offset J, or J1 J2 on the plane, each from 0 to k - 1. By default the best."
     )
     exponent: float = parameter(1.0, 'Cost is distance to this power (a).', least=1)
+    failure_probability: float | None = parameter(
+        None,
+        'Chance that a sensor is dead. With it, plan shows the expected covered share.',
+        least=0,
+        most=1,
+    )
     time_limit: float | None = parameter(
         None,
         'Seconds to search for the shortest route. By default a fixed amount of work, so that a '
