@@ -1,0 +1,202 @@
+"""Seeded missions with random faults and kills, each watched for a broken promise.
+
+    python benchmarks/campaign.py [--missions 1000] [--seed 0]
+
+A kill here throws the objects away between two ticks and may tear the journal's last line.
+The tests send real signals to real processes.
+"""
+
+import argparse
+import math
+import random
+import sys
+import tempfile
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+from tqdm import tqdm
+
+from robot_assist.field.points import planar
+from robot_assist.mission.drivable import mission_plan
+from robot_assist.mission.geometry import STOP, Velocity
+from robot_assist.mission.settings import ControllerSettings
+from robot_assist.mission.simulation_settings import GripperSettings
+from robot_assist.planning.plan import Plan
+from robot_assist.simulation.cues import Cues
+from robot_assist.simulation.direct import DirectRun
+
+LONGEST_MISSION = 3600.0
+FENCE = 100.0
+
+
+class BrokenPromiseError(Exception):
+    """A mission did what none may do."""
+
+
+def require(condition: object, promise: str) -> None:
+    """Raise unless a promise was kept."""
+    if not condition:
+        raise BrokenPromiseError(promise)
+
+
+def draw_parameters(rng: random.Random) -> dict[str, Any]:
+    """Draw a scenario, a carrier, and faults."""
+    values: dict[str, Any] = rng.choice(
+        [
+            {'count': rng.randint(2, 7)},
+            {'count': 4, 'dim': 2},
+            {'count': rng.randint(4, 7), 'dim': 2, 'process': 'uniform', 'area': (0, 0, 1.9, 1.9)},
+        ]
+    )
+    values |= {
+        'seed': rng.randrange(2**32),
+        'capacity': rng.randint(1, 4),
+        'return_to_start': rng.random() < 0.2,
+        'forward_only': rng.random() < 0.3,
+        'gripper_offset': rng.choice([(0, 0), (0, 0), (0.25, 0), (-0.2, 0.1)]),
+        'odom_start': (rng.uniform(-50, 50), rng.uniform(-50, 50), rng.uniform(-3, 3)),
+        'pose_rate': rng.choice([1, 5, 20]),
+        'pose_delay': rng.choice([0, 0.3, 0.8]),
+        'geofence': (-FENCE, -FENCE, FENCE, FENCE),
+        'payload_timeout': 2,
+    }
+    for name in ('odom_dropout', 'odom_nan', 'pose_dropout', 'obstacle', 'stuck', 'pause'):
+        if rng.random() < 0.3:
+            duration = 1000 if rng.random() < 0.05 and name != 'pause' else rng.uniform(0.1, 6)
+            values[f'fault_{name}'] = (rng.uniform(1, 40), duration)
+    for name in ('pick', 'drop', 'lost_request', 'lost_reply'):
+        if rng.random() < 0.3:
+            values[f'fault_{name}'] = rng.uniform(0, 0.3)
+    if rng.random() < 0.3:
+        values['fault_missing'] = rng.sample(range(values['count']), rng.randint(1, 2))
+    if rng.random() < 0.3:
+        one_fix, out_of_bounds = (0.9 / values['pose_rate'], 1.0), (rng.uniform(2, 6), 3 * FENCE)
+        values['fault_pose_jump'] = (rng.uniform(2, 40), *rng.choice([one_fix, out_of_bounds]), 0)
+    if rng.random() < 0.2:
+        values['fault_odom_reset'] = rng.uniform(1, 40)
+    return values
+
+
+class Watch:
+    """Follows a run from outside the controller, knowing what the simulator withholds."""
+
+    def __init__(self, values: dict[str, Any], plan: Plan) -> None:
+        self._values, self._plan = values, plan
+        self._limits = ControllerSettings.pick(values)
+        self._present = len(plan.sensors) - len(values.get('fault_missing', ()))
+        self.last = STOP
+
+    def check_tick(self, run: DirectRun, now: float, command: Velocity) -> None:
+        """Check one command, and the count of sensors."""
+        limits, ground, ledger = self._limits, run.gripper.ground, run.mission.ledger
+        require(math.isfinite(sum(command)), 'commands are finite')
+        require(abs(command.linear) <= limits.max_speed, 'the speed limit holds')
+        require(command.linear >= 0 or not limits.forward_only, 'forward_only holds')
+        change = abs(command.linear - self.last.linear) * limits.control_rate
+        require(change <= limits.max_acceleration + 1e-6, 'the acceleration limit holds')
+        self.last = command
+        blind_after = {'odom_dropout': 0.0, 'odom_nan': 0.0, 'pause': 0.0}
+        blind_after['pose_dropout'] = limits.pose_timeout + self._values['pose_delay']
+        for fault, grace in blind_after.items():
+            require(command == STOP or not self._within(fault, now, grace), f'it stops for {fault}')
+        require(
+            not (command.linear and self._within('obstacle', now, 0.0)), 'it stops for obstacles'
+        )
+        require(len(ground.tray) <= self._plan.routes[0].capacity, 'the tray never overflows')
+        require(ledger.unsettled or len(ledger.tray) == len(ground.tray), 'the count is right')
+
+    def check_end(self, run: DirectRun) -> None:
+        """Check that every sensor is accounted for, and that the outcome is the true one."""
+        ground, ledger, result = run.gripper.ground, run.mission.ledger, run.mission.result or {}
+        lying = ground.positions[np.isfinite(ground.positions[:, 0])]
+        require(len(lying) + len(ground.tray) == self._present, 'no sensor is lost or duplicated')
+        require(result['status'] == 'completed' or result['reason'], 'a failure names its cause')
+        if ledger.is_done:
+            require(not ground.tray, 'a finished route leaves the tray empty')
+            filled = np.delete(planar(self._plan.targets), ledger.empty_targets, axis=0)
+            misses = KDTree(lying).query(filled)[0]
+            require((misses <= GripperSettings().reach).all(), 'filled targets are filled')
+
+    def _within(self, fault: str, now: float, grace: float) -> bool:
+        start, duration = self._values.get(f'fault_{fault}', (0, 0))
+        return start + grace + 0.5 <= now < start + duration
+
+
+def fly(seed: int) -> tuple[str, int]:
+    """Run one mission to its end. Return how it ended, and how often it was killed."""
+    rng = random.Random(seed)
+    values = draw_parameters(rng)
+    plan = mission_plan(values)
+    watch = Watch(values, plan)
+    kills = sorted(rng.uniform(0, 40) for _ in range(rng.choice([0, 0, 1, 1, 2, 3])))
+    survived = 0
+    with tempfile.TemporaryDirectory() as name:
+        run = DirectRun(values, plan, Path(name))
+        cues = Cues(run.mission, run.simulator)
+        try:
+            while run.mission.result is None:
+                now = run.simulator.time
+                require(now < LONGEST_MISSION, 'the mission ends')
+                if kills[survived:] and now >= kills[survived]:
+                    run, watch.last, survived = kill(run, values, rng), STOP, survived + 1
+                    cues = Cues(run.mission, run.simulator)
+                    continue
+                cues.inject()
+                watch.check_tick(run, now, run.tick() or STOP)
+                if not run.mission.is_started and now > 300:  # An input died while we were down.
+                    run.mission.halt(now, 'failed', f'never received {run.mission.lacks()}')
+            watch.check_end(run)
+        except BrokenPromiseError as error:
+            return f'BROKEN, seed {seed}: {error}', survived
+        finally:
+            run.close()
+    return summarise(run.mission.result), survived
+
+
+def kill(run: DirectRun, values: dict[str, Any], rng: random.Random) -> DirectRun:
+    """Kill the controller or everything, perhaps in mid-write, and start again."""
+    path, everything = run.mission.journal.path, rng.random() < 0.5
+    (run if everything else run.mission.journal).close()
+    if rng.random() < 0.5:
+        with path.open('ab') as journal:
+            journal.write(b'{"event": "pick')
+    if everything:
+        return DirectRun(values, run.mission.ledger.plan, path.parent)
+    for _ in range(rng.randrange(60)):  # The base and the gripper carry on alone.
+        run.gripper.advance(run.simulator.time, run.simulator.carrier.pose)
+        run.simulator.checkpoint()
+        run.simulator.step()
+    run.start_controller()
+    return run
+
+
+def summarise(result: dict[str, Any]) -> str:
+    """Name an outcome without its particulars."""
+    reason = result['reason']
+    for cause in ('targets stay empty', 'does not reach', 'payload/pick', 'payload/drop'):
+        if cause in reason:
+            reason = cause
+    return f'{result["status"]}: {reason}' if reason else result['status']
+
+
+def main() -> int:
+    """Run the campaign. The exit code is 1 if any promise was broken."""
+    parser = argparse.ArgumentParser(description=__doc__.partition('\n')[0])
+    parser.add_argument('--missions', type=int, default=1000)
+    parser.add_argument('--seed', type=int, default=0)
+    args = parser.parse_args()
+    seeds = range(args.seed, args.seed + args.missions)
+    with ProcessPoolExecutor() as pool:
+        results = list(tqdm(pool.map(fly, seeds, chunksize=5), total=len(seeds), disable=None))
+    print(f'{len(results)} missions, {sum(kills for _, kills in results)} kills')
+    for outcome, count in Counter(outcome for outcome, _ in results).most_common():
+        print(f'{count:6}  {outcome}')
+    return int(any('BROKEN' in outcome or 'unexpected' in outcome for outcome, _ in results))
+
+
+if __name__ == '__main__':
+    sys.exit(main())

@@ -1,0 +1,55 @@
+"""`robot-assist run`."""
+
+import argparse
+import json
+import logging
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from robot_assist.analysis.results import describe
+from robot_assist.cli.flags import add_flags, add_scenario_flags, given_values
+from robot_assist.mission.journal import Event
+from robot_assist.mission.settings import ControllerSettings, RunSettings
+from robot_assist.mission.simulation_settings import GripperSettings, SimulatorSettings
+from robot_assist.planning.plan import Plan
+from robot_assist.scenario.parameters import specs
+from robot_assist.simulation.direct import drive_direct
+from robot_assist.simulation.run import run_with
+
+_SET_BY_THE_RUN = ('autostart', 'require_recorder', 'simulator')
+
+_log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.add_argument('--no-ros', action='store_true', help='Step the mission without rclpy.')
+    parser.add_argument('--json', action='store_true', help='Print the summary as JSON.')
+    add_flags(parser, 'run', specs(RunSettings))
+    add_scenario_flags(parser)
+    controller = (spec for spec in specs(ControllerSettings) if spec.name not in _SET_BY_THE_RUN)
+    add_flags(parser, 'controller', controller)
+    add_flags(parser, 'simulation', specs(SimulatorSettings, GripperSettings))
+
+
+def run(args: argparse.Namespace) -> int:
+    """Drive the mission and report on it."""
+    summary = run_with(drive_direct if args.no_ros else _drive_on_ros_if_there, given_values(args))
+    if args.json:
+        print(json.dumps(summary, indent=2))
+    else:
+        print(describe(summary))
+        for name, entry in (('Bag', 'bag'), ('Route', 'route.png'), ('Report', 'report.html')):
+            if (path := Path(summary['folder'], entry)).exists():
+                print(f'{name + ":":8}{path}')
+    return 0 if summary['status'] == 'completed' else 1
+
+
+def _drive_on_ros_if_there(values: Mapping[str, Any], plan: Plan, folder: Path) -> Event:
+    try:
+        from robot_assist.ros.lockstep import drive_isolated
+    except ImportError as error:
+        _log.warning('Running without ROS (%s). Source ROS 2, or install the ros extra.', error)
+        return drive_direct(values, plan, folder)
+    return drive_isolated(values, plan, folder)

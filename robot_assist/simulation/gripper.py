@@ -1,0 +1,72 @@
+"""The simulated gripper: it takes time, acts at the true pose, and can be told to fail."""
+
+import random
+from collections import deque
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from robot_assist.field.points import Floats
+from robot_assist.mission.geometry import Pose
+from robot_assist.mission.journal import Event, Journal
+from robot_assist.mission.settings import ControllerSettings
+from robot_assist.mission.simulation_settings import GripperSettings
+from robot_assist.planning.plan import Action
+from robot_assist.scenario.scenario import Scenario
+from robot_assist.simulation.ground import Ground, HandlingError
+
+
+class Handled(NamedTuple):
+    """A request that is over. It succeeded if there is an `event`."""
+
+    ticket: Any
+    event: Event | None
+    message: str
+    is_answered: bool
+
+
+class Gripper:
+    """Serves requests one after another, on a `Ground` of its own."""
+
+    def __init__(
+        self, values: Mapping[str, Any], sensors: Floats, capacity: int, journal: Journal | None
+    ) -> None:
+        self._settings = GripperSettings.pick(values)
+        self._offset = ControllerSettings.pick(values).gripper
+        self.ground = Ground(sensors, capacity, self._settings.fault_missing or (), journal)
+        handled = len(journal.earlier) if journal else 0
+        self._random = random.Random(f'gripper {Scenario.pick(values).seed} {handled}')
+        self._requests: deque[tuple[Action, Any]] = deque()
+        self._began: float | None = None
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether a request is in hand."""
+        return bool(self._requests)
+
+    def request(self, action: Action, ticket: Any) -> None:
+        """Queue a pick or drop. `ticket` comes back with its outcome."""
+        if self._random.random() >= self._settings.fault_lost_request:
+            self._requests.append((action, ticket))
+
+    def advance(self, time: float, truth: Pose) -> Handled | None:
+        """Finish the request in hand if its time is up."""
+        if not self._requests:
+            return None
+        if self._began is None:
+            self._began = time
+        if time - self._began < self._settings.handling_time - 1e-6:
+            return None
+        (action, ticket), self._began = self._requests.popleft(), None
+        is_answered = self._random.random() >= self._settings.fault_lost_reply
+        try:
+            event = self._handle(action, time, truth)
+        except HandlingError as error:
+            return Handled(ticket, None, str(error), is_answered)
+        return Handled(ticket, event, f'{event["event"]} sensor {event["sensor"]}', is_answered)
+
+    def _handle(self, action: Action, time: float, truth: Pose) -> Event:
+        settings, at = self._settings, truth.to_world(self._offset)
+        is_pick = action == Action.PICK
+        if self._random.random() < (settings.fault_pick if is_pick else settings.fault_drop):
+            raise HandlingError('the gripper slipped')
+        return self.ground.pick(time, at, settings.reach) if is_pick else self.ground.drop(time, at)

@@ -1,0 +1,118 @@
+import numpy as np
+import pytest
+from campaign import fly as fly_campaign
+from missions import fly
+
+from robot_assist.field.errors import InputError
+from robot_assist.mission.journal import Journal
+from robot_assist.mission.payload import MissionError, Outcome, Payload
+from robot_assist.planning.plan import Action
+
+SPARES = {'count': 7, 'dim': 2, 'process': 'uniform', 'area': (0, 0, 1.9, 1.9)}
+
+
+@pytest.mark.parametrize('fault', ['fault_pick', 'fault_drop', 'fault_lost_request'])
+def test_what_did_not_happen_is_tried_again(tmp_path, fault):
+    """One slip must not cost the mission."""
+    flight = fly(tmp_path, count=6, payload_attempts=9, **{fault: 0.4})
+    assert flight.named('retry')
+    assert flight.result['status'] == 'completed'
+    assert flight.placement_error <= 0.02
+
+
+def test_a_lost_reply_is_settled_by_the_count_and_not_repeated(tmp_path):
+    """A second drop would put two sensors on one target."""
+    flight = fly(tmp_path, count=4, fault_lost_reply=1)
+    assert (len(flight.named('handling')), flight.result['status']) == (8, 'completed')
+
+
+def test_a_lost_reply_with_no_count_ends_the_mission():
+    """Nothing can tell what happened, so nothing may be assumed."""
+    payload = Payload(lambda *_: None, 5)
+    payload.request(0, Action.PICK)
+    assert payload.outcome(4, Action.PICK, 0) is None
+    with pytest.raises(MissionError, match='no payload/count'):
+        payload.outcome(5, Action.PICK, 0)
+
+
+def test_the_count_outranks_the_reply():
+    """A gripper that reports success with an empty hand has picked nothing."""
+    for success, count, outcome in ((True, 0, Outcome.IGNORED), (False, 1, Outcome.DONE)):
+        payload = Payload(lambda *_: None, 5)
+        payload.request(0, Action.PICK)
+        payload.add_reply(1, success, '')
+        payload.count = count
+        assert payload.outcome(5, Action.PICK, 0) is outcome
+
+
+def test_a_silent_gripper_is_not_taken_for_missing_sensors(tmp_path):
+    """Otherwise a dead gripper would write off the whole field."""
+    flight = fly(tmp_path, count=3, fault_lost_request=1)
+    assert 'payload/pick failed 3 times' in flight.result['reason']
+    assert not flight.named('missing')
+
+
+def test_a_spare_takes_the_place_of_a_missing_sensor(tmp_path_factory):
+    """Whichever of the planned sensors it is."""
+    used = [
+        event['sensor'] for event in fly(tmp_path_factory.mktemp('run'), **SPARES).named('picked')
+    ]
+    for sensor in used:
+        flight = fly(tmp_path_factory.mktemp('run'), fault_missing=[sensor], **SPARES)
+        assert (len(flight.named('replanned')), flight.result['status']) == (1, 'completed')
+        assert flight.placement_error <= 0.02
+
+
+@pytest.mark.parametrize('values', [{'count': 6}, {'count': 9, 'dim': 2, 'return_to_start': True}])
+def test_without_spares_the_empty_targets_are_named(tmp_path, values):
+    """The carrier is loaded when it finds out, and fills all the other targets."""
+    flight = fly(tmp_path, offset=[0] * values.get('dim', 1), fault_missing=[2, 5], **values)
+    assert (flight.result['status'], len(flight.result['empty_targets'])) == ('failed', 2)
+    assert 'stay empty' in flight.result['reason']
+    assert flight.placement_error <= 0.02
+    assert not flight.run.gripper.ground.tray
+
+
+@pytest.mark.parametrize('localisation', ['pose', 'odometry'])
+@pytest.mark.parametrize('moment', np.arange(1, 16, 1.35))
+def test_a_kill_at_any_moment_is_resumed(tmp_path, moment, localisation):
+    """The moments fall in legs, in picks and in drops."""
+    values = {'count': 3, 'capacity': 2, 'localisation': localisation}
+    assert fly(tmp_path, until=lambda run: run.simulator.time > moment, **values).result is None
+    flight = fly(tmp_path, **values)
+    assert flight.result['status'] == 'completed'
+    assert (len(flight.named('picked')), len(flight.named('dropped'))) == (3, 3)
+    assert flight.placement_error <= 0.02
+    assert flight.result['distance'] == pytest.approx(
+        flight.run.mission.ledger.plan.distance, rel=0.005
+    )
+
+
+def test_the_journal_drops_a_torn_line_and_refuses_damage_and_a_second_writer(tmp_path):
+    """A torn last line is normal after a kill. Nothing else is."""
+    path = tmp_path / 'journal.jsonl'
+    journal = Journal(path)
+    journal.append({'event': 'one'})
+    with pytest.raises(InputError, match='still going'):
+        Journal(path)
+    journal.close()
+    whole = path.read_text()
+    path.write_text(whole + '{"event": "tw')
+    journal = Journal(path)
+    journal.close()
+    assert (journal.earlier, path.read_text()) == ([{'event': 'one'}], whole)
+    for text, cause in (
+        (whole + '?\n', 'line 3 is damaged'),
+        (whole.replace('1}', '2}'), 'upgrade'),
+    ):
+        path.write_text(text)
+        with pytest.raises(InputError, match=cause):
+            Journal(path)
+
+
+@pytest.mark.parametrize('seed', range(25))
+def test_a_slice_of_the_fault_campaign(seed):
+    """Random faults and kills together, with every promise watched."""
+    outcome, _ = fly_campaign(seed)
+    assert outcome.startswith(('completed', 'failed: '))
+    assert 'unexpected' not in outcome

@@ -1,0 +1,51 @@
+"""Running a mission with no ROS, tick by tick, and keeping all that it did."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from robot_assist.mission.drivable import mission_plan
+from robot_assist.mission.geometry import STOP
+from robot_assist.mission.journal import parse_event
+from robot_assist.simulation.cues import Cues
+from robot_assist.simulation.direct import DirectRun
+
+
+@dataclass
+class Flight:
+    run: DirectRun
+    times: np.ndarray
+    commands: np.ndarray
+    poses: np.ndarray
+    events: list
+
+    @property
+    def result(self):
+        return self.run.mission.result
+
+    @property
+    def placement_error(self):
+        plan, lying = self.run.mission.ledger.plan, self.run.gripper.ground.positions
+        targets = np.pad(plan.targets, ((0, 0), (0, 2 - plan.dim)))
+        targets = np.delete(targets, self.result['empty_targets'], axis=0)
+        return np.nanmin(np.linalg.norm(targets[:, None] - lying, axis=2), axis=1).max()
+
+    def named(self, kind):
+        return [event for event in self.events if event.get('event') == kind]
+
+    def commands_between(self, start, end):
+        return self.commands[(self.times >= start) & (self.times < end)]
+
+
+def fly(folder, plan=None, until=lambda run: False, **values):
+    """Drive to the end, or until the condition holds. A used folder resumes."""
+    rows = []
+    with DirectRun(values, plan or mission_plan(values), folder) as run:
+        cues = Cues(run.mission, run.simulator)
+        while run.mission.result is None and not until(run):
+            assert run.simulator.time < 3600
+            cues.inject()
+            rows.append((run.simulator.time, *(run.tick() or STOP), *run.simulator.carrier.pose))
+    table = np.array(rows).reshape(-1, 6)
+    events = list(map(parse_event, (folder / 'journal.jsonl').read_text().splitlines()))
+    return Flight(run, table[:, 0], table[:, 1:3], table[:, 3:], events)
