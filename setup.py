@@ -50,7 +50,7 @@ setup(
     install_requires=[
         'jinja2>=3.1',
         'matplotlib>=3.6',
-        'mcap>=1.3',
+        'mcap>=1.6',
         'numba>=0.58',
         'numpy>=1.26',
         'openpyxl>=3.1',
@@ -71,6 +71,12 @@ setup(
     entry_points={
         'console_scripts': [
             'robot-assist = robot_assist.cli.main:main',
+            'controller = robot_assist.ros.controller:main',
+            'deployment = robot_assist.ros.deployment:main',
+            'lockstep = robot_assist.ros.lockstep:main',
+            'planner = robot_assist.ros.planner:main',
+            'recorder = robot_assist.ros.recorder:main',
+            'simulator = robot_assist.ros.simulator:main',
         ],
     },
     zip_safe=False,

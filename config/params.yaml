@@ -1,0 +1,234 @@
+# Every parameter of robot_assist, at its default. Copy this file and keep what you change.
+# The nodes take it as --params-file, the launch files as params_file:=, and the commands as
+# --config. `auto` leaves a value unset. Written by scripts/write_params.py.
+/**:
+  ros__parameters:
+    # ---- Where sensors lie, where they belong, what carries them, and how to plan.
+
+    # File of sensor coordinates. Without one, sensors are generated.
+    sensors: auto
+    # File of target coordinates. Without one, targets are placed.
+    targets: auto
+    # Dimensions of the field: 1 is a line, 2 a plane. By default the files', or 1. (At least 1 and
+    # at most 8.)
+    dim: auto
+    # Leave out, with a note, rows whose coordinates are blank or unreadable.
+    skip_bad_rows: false
+    # The sensors file's coordinate columns, X [Y [Z]], by name or by number from 1.
+    sensor_columns: auto
+    # The targets file's coordinate columns, X [Y [Z]], by name or by number from 1.
+    target_columns: auto
+    # The worksheet, or the key in JSON or YAML, that holds the sensors.
+    sensor_sheet: auto
+    # The worksheet, or the key in JSON or YAML, that holds the targets.
+    target_sheet: auto
+    # Unit of the coordinates in a file that names none. By default metres. (One of m, dm, cm, mm,
+    # um, km, in, ft, us-ft, yd, mi, lat-lon, lon-lat.)
+    units: auto
+    # Decimal mark of a file whose numbers leave it open. (One of point, comma.)
+    decimal: auto
+    # Code page of a file that is not Unicode, such as cp1251. By default cp1252.
+    encoding: auto
+    # Number of sensors to generate, in all. (At least 1 and at most 2,000,000.)
+    count: 9
+    # Generated sensors per metre along each axis (lambda). (At least 1e-06 and at most
+    # 1,000,000,000.)
+    rate: 1.0
+    # Seeds the deployment, the search and the simulator. (At least 0 and at most 4,294,967,295.)
+    seed: 0
+    # How generated sensors land. (One of poisson, uniform, airdrop.)
+    process: poisson
+    # Sensing radius in metres (r). By default 1 / (2 rate), or not judged with a targets file. (At
+    # least 1e-10 and at most 1,000,000,000.)
+    radius: auto
+    # Least distance between sensors in metres (s), at most 2 r. By default the radius. (At least
+    # 0.)
+    separation: auto
+    # Shape of what a sensor covers. (One of square, disc.)
+    sensing: square
+    # How targets are placed. (One of anchors, least-movement.)
+    placement: anchors
+    # Rectangle to cover, X0 Y0 X1 Y1 (X0 X1 on a line). By default, from the origin to the last
+    # target. (At least -1,000,000,000 and at most 1,000,000,000.)
+    area: auto
+    # Place targets that still hold with every drop off by this many metres. By default 0 for a
+    # plan, and the drop tolerance for a mission. (At least 0.)
+    margin: auto
+    # Sensors that the carrier holds (k). Several values make a fleet. (At least 1 and at most
+    # 1,000,000,000.)
+    capacity: [3]
+    # Where the carrier starts, X [Y]. By default the origin.
+    start: auto
+    # Whether a fleet drives separate routes or one together. (One of independent, convoy.)
+    fleet: independent
+    # End the route where it began.
+    return_to_start: false
+    # By default gm for a generated line or grid, else shortest. (One of gm, shortest.)
+    planner: auto
+    # GM's offset J, or J1 J2 on the plane, each from 0 to k - 1. By default the best.
+    offset: auto
+    # Cost is distance to this power (a). (At least 1.)
+    exponent: 1.0
+    # Chance that a sensor is dead. With it, plan shows the expected covered share. (At least 0 and
+    # at most 1.)
+    failure_probability: auto
+    # Seconds to search for the shortest route. By default a fixed amount of work, so that a seed
+    # gives one plan. (Above 0 and at most 604,800.)
+    time_limit: auto
+    # Cores to use. By default all. (At least 1 and at most 1,024.)
+    workers: auto
+
+    # ---- Where a mission comes from and where its results go.
+
+    # The run folder, new or empty. By default a dated folder under runs/.
+    out: auto
+    # The folder of an unfinished run to carry on with.
+    resume: auto
+    # A saved plan to drive, in place of planning.
+    plan: auto
+    # Simulate at this many times real time. 0 is as fast as possible. (At least 0 and at most
+    # 1,000,000.)
+    speed: 0.0
+
+    # ---- What the robot calls its topics and services. Bags use our names, whatever these are.
+
+    # The base's command topic.
+    cmd_vel_topic: cmd_vel
+    # The base's Odometry topic.
+    odom_topic: odom
+    # The localisation's topic.
+    pose_topic: pose
+    # The LaserScan topic.
+    scan_topic: scan
+    # The gripper's Trigger service for a pick.
+    pick_service: payload/pick
+    # The gripper's Trigger service for a drop.
+    drop_service: payload/drop
+    # The gripper's UInt32 count of the tray.
+    count_topic: payload/count
+
+    # ---- How the carrier is driven, and when it stops.
+
+    # The frame of the sensors, the plan and the pose topic.
+    map_frame: map
+    # The carrier's own frame.
+    base_frame: base_link
+    # Set off without waiting for mission/start.
+    autostart: false
+    # Do not set off until the recorder is listening.
+    require_recorder: false
+    # What is driven, for the summary. (One of none, builtin, gazebo.)
+    simulator: none
+    # The type of cmd_vel. By default what the base subscribes to. (One of twist, twist_stamped.)
+    cmd_vel_type: auto
+    # Commands per second. (At least 10 and at most 200.)
+    control_rate: 20.0
+    # Top speed in m/s. (At least 0.01 and at most 10.)
+    max_speed: 0.5
+    # Top turning rate in rad/s. (At least 0.05 and at most 10.)
+    max_turn_rate: 1.5
+    # Limit in m/s^2. (At least 0.01 and at most 20.)
+    max_acceleration: 2.5
+    # Limit in rad/s^2. (At least 0.05 and at most 50.)
+    max_turn_acceleration: 8.0
+    # Seconds allowed for a command to take effect. Raise it if the carrier overshoots. (At least
+    # 0.1 and at most 3.)
+    response_time: 0.2
+    # Never back up.
+    forward_only: false
+    # Metres by which a drop may miss. The carrier stops within a quarter of this. (At least 0.001
+    # and at most 10.)
+    drop_tolerance: 0.02
+    # Steer by the pose topic, or by odometry alone, which drifts. (One of pose, odometry.)
+    localisation: pose
+    # Heading at the start in radians, in simulation and with odometry alone.
+    start_yaw: 0.0
+    # A fix this many metres from the estimate stops the carrier until the next one settles it.
+    # (Above 0.)
+    max_pose_jump: 0.25
+    # Stop after this many seconds without odometry. (Above 0 and at most 0.4.)
+    odom_timeout: 0.2
+    # Stop after this many seconds without a fix. (Above 0 and at most 3,600.)
+    pose_timeout: 3.0
+    # Fail after this many seconds without progress, pauses aside. (At least 1 and at most 86,400.)
+    progress_timeout: 30.0
+    # Stop outside this rectangle, X0 Y0 X1 Y1, or polygon, X Y for each corner.
+    geofence: auto
+    # Do not drive without a LaserScan.
+    require_scan: false
+    # Once scans have come, stop after this many seconds without one. (Above 0 and at most 60.)
+    scan_timeout: 1.0
+    # The scanner's X Y YAW in the carrier's frame.
+    scan_mount: [0.0, 0.0, 0.0]
+    # Stop for what is this many metres from the carrier's centre, in its way. (Above 0.)
+    obstacle_distance: 0.6
+    # The width in metres of the way that must be clear. (Above 0.)
+    obstacle_width: 0.5
+    # The gripper's X Y in the carrier's frame. (At least -5 and at most 5.)
+    gripper_offset: [0.0, 0.0]
+    # Refuse a plan that loads more sensors than this. By default any. (At least 1.)
+    tray_capacity: auto
+    # Seconds within which a pick or drop is sure to be over. (Above 0 and at most 3,600.)
+    payload_timeout: 10.0
+    # Tries at a pick or drop. (At least 1 and at most 100.)
+    payload_attempts: 3
+
+    # ---- The built-in carrier, its odometry and its localisation.
+
+    # Standard deviation of each wheel's true size, as a share. (At least 0 and at most 0.2.)
+    wheel_error: 0.0005
+    # Standard deviation of each wheel's slip over one metre. (At least 0 and at most 0.2.)
+    wheel_slip: 0.0005
+    # The base brakes after this many seconds without a command. (Above 0.)
+    command_timeout: 0.5
+    # The X Y YAW at which odometry starts.
+    odom_start: [0.0, 0.0, 0.0]
+    # The type of the fixes. (One of pose_stamped, pose_with_covariance, odometry.)
+    pose_type: pose_stamped
+    # Fixes per second. 0 is none. (At least 0 and at most 200.)
+    pose_rate: 10.0
+    # Seconds by which fixes are late. (At least 0 and at most 30.)
+    pose_delay: 0.0
+    # Standard deviation of a fix, in metres and radians. (At least 0 and at most 1.)
+    pose_noise: 0.0005
+    # Odometry stops: START DURATION in seconds, for each time. (At least 0.)
+    fault_odom_dropout: auto
+    # Odometry is NaN: START DURATION in seconds, for each time. (At least 0.)
+    fault_odom_nan: auto
+    # Odometry goes back to zero, this many seconds in. (At least 0.)
+    fault_odom_reset: auto
+    # Fixes stop: START DURATION in seconds, for each time. (At least 0.)
+    fault_pose_dropout: auto
+    # Fixes are off, which can break the geofence: START DURATION DX DY, for each time.
+    fault_pose_jump: auto
+    # Obstacles stand ahead and behind: START DURATION in seconds, for each time. (At least 0.)
+    fault_obstacle: auto
+    # The wheels do not turn: START DURATION in seconds, for each time. (At least 0.)
+    fault_stuck: auto
+    # The operator pauses: START DURATION in seconds, for each time. (At least 0.)
+    fault_pause: auto
+    # The operator aborts, this many seconds in. (At least 0.)
+    fault_abort: auto
+    # The program raises an exception, this many seconds in. (At least 0.)
+    fault_exception: auto
+    # The journal's disk fills up, this many seconds in. (At least 0.)
+    fault_disk_full: auto
+    # The process is killed, this many seconds in. (At least 0.)
+    fault_kill: auto
+
+    # ---- The simulated gripper, in the built-in simulator and in Gazebo.
+
+    # Metres from which a sensor can be picked up. (Above 0 and at most 10.)
+    reach: 0.05
+    # Seconds that a pick or drop takes. (At least 0 and at most 600.)
+    handling_time: 0.5
+    # Sensors, by index from 0, that are reported but are not there. (At least 0.)
+    fault_missing: auto
+    # The probability that a pick fails. (At least 0 and at most 1.)
+    fault_pick: 0.0
+    # The probability that a drop fails. (At least 0 and at most 1.)
+    fault_drop: 0.0
+    # The probability that a pick or drop is neither done nor answered. (At least 0 and at most 1.)
+    fault_lost_request: 0.0
+    # The probability that a pick or drop is done but not answered. (At least 0 and at most 1.)
+    fault_lost_reply: 0.0

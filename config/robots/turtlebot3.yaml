@@ -1,0 +1,26 @@
+# TurtleBot 3 Burger on ROS 2 Jazzy, localised by AMCL. NOT TRIED ON HARDWARE.
+# Checked against the jazzy branch of ROBOTIS-GIT/turtlebot3.
+/**:
+  ros__parameters:
+    # Its bringup sets enable_stamped_cmd_vel. With that off, the type is twist.
+    cmd_vel_type: twist_stamped
+    base_frame: base_footprint
+    # The Burger's top speed, and the limits of its Nav2 configuration. A Waffle does 0.26 m/s.
+    max_speed: 0.22
+    max_turn_rate: 1.0
+    max_acceleration: 2.5
+    max_turn_acceleration: 3.2
+    # Odometry comes at 20 Hz, often over Wi-Fi.
+    odom_timeout: 0.3
+
+    # AMCL is silent at rest; docs/porting.md says how to keep it publishing.
+    pose_topic: amcl_pose
+    require_scan: true
+    scan_mount: [-0.032, 0.0, 0.0]
+    obstacle_distance: 0.35
+    obstacle_width: 0.26
+
+    # Estimates. Measure these for your gripper and your localisation.
+    gripper_offset: [0.0, 0.0]
+    drop_tolerance: 0.05
+    response_time: 0.3

@@ -1,0 +1,28 @@
+# TurtleBot 4, localised by AMCL. NOT TRIED ON HARDWARE.
+# Checked against turtlebot/turtlebot4 as of February 2024, and iRobot's Create 3 documentation.
+/**:
+  ros__parameters:
+    # Twist or TwistStamped depends on the firmware and the distribution, so it is detected.
+    cmd_vel_type: auto
+    base_frame: base_link
+    # The limits of its Nav2 configuration. The Create 3 base allows 0.306 m/s by default.
+    max_speed: 0.26
+    max_turn_rate: 1.0
+    max_acceleration: 2.5
+    max_turn_acceleration: 3.2
+    # The base refuses to back up far, since it has no cliff sensors behind.
+    forward_only: true
+    odom_timeout: 0.3
+
+    # AMCL is silent at rest; docs/porting.md says how to keep it publishing.
+    pose_topic: amcl_pose
+    require_scan: true
+    # The standard model's lidar is 4 cm behind the centre, and turned a quarter to the left.
+    scan_mount: [-0.04, 0.0, 1.5708]
+    obstacle_distance: 0.5
+    obstacle_width: 0.42
+
+    # Estimates. Measure these for your gripper and your localisation.
+    gripper_offset: [0.0, 0.0]
+    drop_tolerance: 0.05
+    response_time: 0.3

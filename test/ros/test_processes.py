@@ -1,0 +1,220 @@
+import json
+import resource
+import signal
+import time
+
+import pytest
+
+pytest.importorskip('rclpy')
+
+from geometry_msgs.msg import Pose, PoseArray, Twist, TwistStamped
+from graph import ROOT, Graph
+from nav_msgs.msg import Odometry, Path
+from rcl_interfaces.srv import DescribeParameters
+from rosbags.highlevel import AnyReader
+from std_msgs.msg import String, UInt32
+
+from robot_assist.planning.document import plan_to_json, save_plan
+from robot_assist.planning.gm import plan_gm
+from robot_assist.ros.graph import BEST_EFFORT, LATCHED
+
+NODES = ('simulator', 'deployment', 'planner', 'recorder', 'controller')
+QUICK = {'max_speed': 1, 'handling_time': 0.2, 'payload_timeout': 2, 'require_recorder': True}
+
+
+def summary_of(graph):
+    return json.loads((graph.folder / 'run/summary.json').read_text())
+
+
+def cruising(graph, names=NODES, **values):
+    """Start the nodes on a mission with a long first leg, and return once it is under way."""
+    save_plan(plan_gm([4.0], [3.5], 1), graph.folder / 'plan.json')
+    values = {**QUICK, 'plan': 'plan.json', 'out': 'run', 'autostart': True, **values}
+    graph.watch(Odometry, 'ground_truth')
+    processes = {name: graph.start(name, **values) for name in names}
+    graph.until(
+        lambda: graph.last('ground_truth') and graph.last('ground_truth').pose.pose.position.x > 0.6
+    )
+    graph.watch(Twist, 'cmd_vel')
+    graph.until(lambda: graph.last('cmd_vel') and graph.last('cmd_vel').linear.x)
+    return processes
+
+
+def seconds_to_stop(graph, cause):
+    began = time.time()
+    cause()
+    graph.until(lambda: graph.last('cmd_vel').linear.x == 0)
+    return graph.heard['cmd_vel'][-1][0] - began
+
+
+@pytest.mark.parametrize('order', [NODES, NODES[::-1]])
+def test_nodes_start_in_any_order_and_wait_for_the_start(tmp_path, order):
+    """In a namespace, with a base that wants TwistStamped and a controller that is not told."""
+    with Graph(tmp_path, 'carrier1') as graph:
+        graph.watch(Odometry, 'ground_truth')
+        processes = {}
+        for name in order:
+            base = {'cmd_vel_type': 'twist_stamped'} if name == 'simulator' else {}
+            processes[name] = graph.start(
+                name, count=2, out='run', odom_start=[3, 4.5, 1], **QUICK, **base
+            )
+            graph.until(lambda name=name: name in graph.node.get_node_names())
+        graph.until(lambda: 'mission/start' in graph.state)
+        graph.wait(0.5)
+        assert graph.last('ground_truth').pose.pose.position.x == 0
+        assert graph.call('mission/start').success
+        assert [graph.exit_code(processes[name]) for name in ('controller', 'recorder')] == [0, 0]
+        summary = summary_of(graph)
+        assert summary['odometry_distance'] == pytest.approx(summary['analytic_distance'], rel=0.02)
+        assert summary['max_placement_error'] <= 0.02
+
+
+@pytest.mark.parametrize('number', [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_stops_the_carrier_first(graph, number):
+    """The base's own timeout is set too long to help."""
+    processes = cruising(graph, command_timeout=60, max_speed=0.5)
+    assert seconds_to_stop(graph, lambda: processes['controller'].send_signal(number)) <= 0.5
+    assert [graph.exit_code(processes[name]) for name in ('controller', 'recorder')] == [1, 1]
+    assert graph.last('ground_truth').twist.twist.linear.x == 0
+    assert (summary_of(graph)['status'], number.name in summary_of(graph)['reason']) == (
+        'aborted',
+        True,
+    )
+    assert 'Traceback' not in graph.log('controller')
+
+
+def test_stale_odometry_pause_plans_and_abort_on_a_moving_carrier(graph):
+    """Each is answered at once, shown on /diagnostics, and leaves the mission whole."""
+    processes = cruising(graph, max_speed=0.3)
+    assert seconds_to_stop(graph, lambda: processes['simulator'].send_signal(signal.SIGSTOP)) <= 0.5
+    graph.until(lambda: graph.state == 'held: odometry is stale')
+    processes['simulator'].send_signal(signal.SIGCONT)
+    graph.until(lambda: graph.last('cmd_vel').linear.x)
+
+    assert graph.call('mission/pause').success
+    graph.until(lambda: graph.state == 'paused' and not graph.last('cmd_vel').linear.x)
+    rival = graph.node.create_publisher(String, 'plan/actions', LATCHED)
+    other = plan_to_json(plan_gm([1.0], [2.0], 1))
+    for text, cause in (
+        ('{"format": ', 'plan/actions'),
+        (other.replace('"pick"', '"drop"'), 'not on board'),
+        (other, 'under way'),
+    ):
+        rival.publish(String(data=text))
+        graph.until(lambda cause=cause: 'refused' in graph.state and cause in graph.state)
+    assert graph.call('mission/resume').success
+    graph.until(lambda: graph.last('cmd_vel').linear.x)
+
+    assert graph.call('mission/abort').success
+    assert graph.exit_code(processes['recorder']) == 1
+    assert graph.last('cmd_vel').linear.x == 0
+    assert (summary_of(graph)['status'], summary_of(graph)['analytic_distance']) == ('aborted', 5)
+
+
+@pytest.mark.parametrize('victims', [('controller',), NODES])
+def test_after_sigkill_the_mission_resumes(graph, victims):
+    """The kill comes with the sensor just picked, and perhaps not yet in the journal."""
+    processes = cruising(graph)
+    graph.watch(UInt32, 'payload/count', LATCHED)
+    graph.until(lambda: graph.last('payload/count') and graph.last('payload/count').data)
+    killed_at = time.time()
+    for name in victims:
+        processes[name].kill()
+        processes[name].wait()
+    if 'recorder' in victims:
+        with AnyReader([graph.folder / 'run/bag']) as bag:
+            assert max(stamp for _, stamp, _ in bag.messages()) / 1e9 > killed_at - 1
+    for name in victims:
+        processes[name] = graph.start(name, resume='run', autostart=True, **QUICK)
+    assert [graph.exit_code(processes[name]) for name in ('controller', 'recorder')] == [0, 0]
+    assert summary_of(graph)['max_placement_error'] <= 0.02
+    assert summary_of(graph)['odometry_distance'] == pytest.approx(5, abs=0.1)
+    assert (graph.folder / 'run/ground.jsonl').read_text().count('picked') == 1
+
+
+@pytest.mark.parametrize('writer', ['controller', 'recorder'])
+def test_a_writer_that_runs_out_of_room_stops_the_carrier(graph, writer):
+    """A limit on file size fails writes as a full disk does."""
+    processes = cruising(graph, command_timeout=60, max_speed=0.5)
+    resource.prlimit(processes[writer].pid, resource.RLIMIT_FSIZE, (1, 1))
+    assert graph.exit_code(processes['controller']) != 0
+    graph.wait(0.5)
+    truth = graph.last('ground_truth')
+    assert (truth.twist.twist.linear.x, truth.pose.pose.position.x < 3) == (0, True)
+
+
+def test_a_type_mismatch_on_cmd_vel_is_named_and_blocks_the_start(graph):
+    """ROS itself would say nothing. The odometry here is best effort, as on a Create 3."""
+    graph.watch(TwistStamped, 'cmd_vel')
+    odometry = graph.node.create_publisher(Odometry, 'odom', BEST_EFFORT)
+    graph.node.create_timer(0.05, lambda: odometry.publish(Odometry()))
+    graph.node.create_publisher(String, 'plan/actions', LATCHED).publish(
+        String(data=plan_to_json(plan_gm([1.0], [2.0], 1)))
+    )
+    wrong = graph.start('controller', cmd_vel_type='twist', localisation='odometry')
+    graph.until(lambda: 'set cmd_vel_type to twist_stamped' in graph.state)
+    reply = graph.call('mission/start')
+    assert (reply.success, 'TwistStamped' in reply.message) == (False, True)
+    wrong.terminate()
+    graph.exit_code(wrong)
+    graph.start('controller', localisation='odometry', autostart=True)
+    graph.spawn('gripper', ROOT / 'docs/examples/gripper.py')
+    graph.until(lambda: graph.last('cmd_vel') and graph.last('cmd_vel').twist.linear.x > 0)
+    assert graph.last('cmd_vel').header.frame_id == 'base_link'
+
+
+@pytest.mark.parametrize('robot', sorted((ROOT / 'config/robots').iterdir()), ids=lambda p: p.stem)
+def test_the_porting_guide_with_each_example_file(graph, robot):
+    """One YAML file and the guide's gripper, with the simulator in the base's place."""
+    (graph.folder / 'sensors.csv').write_text('x\n0.3\n')
+    ros_args = [
+        '--ros-args',
+        '--params-file',
+        robot,
+        '-p',
+        'sensors:=sensors.csv',
+        '-p',
+        'out:=run',
+    ]
+    graph.spawn('gripper', ROOT / 'docs/examples/gripper.py')
+    processes = {
+        name: graph.spawn(name, '-m', f'robot_assist.ros.{name}', *ros_args)
+        for name in ('simulator', 'planner', 'recorder', 'controller')
+    }
+    graph.until(lambda: 'mission/start' in graph.state)
+    assert graph.call('mission/start').success
+    assert graph.exit_code(processes['recorder']) == 0
+    assert (summary_of(graph)['simulator'], summary_of(graph)['coverage_ok']) == ('none', True)
+
+
+def test_the_planner_takes_a_detectors_topic_and_describes_its_parameters(graph):
+    """A user's own publisher need not be latched."""
+    graph.start('planner', radius=1, margin=0, capacity=2)
+    detector = graph.node.create_publisher(PoseArray, 'sensors', 1)
+    seen = PoseArray(poses=[Pose(), Pose()])
+    seen.poses[0].position.x, seen.poses[1].position.x = 4.0, 2.0
+    graph.node.create_timer(0.1, lambda: detector.publish(seen))
+    graph.watch(String, 'plan/actions', LATCHED)
+    graph.watch(Path, 'plan/waypoints', LATCHED)
+    graph.until(lambda: graph.last('plan/actions') and graph.last('plan/waypoints'))
+    plan = json.loads(graph.last('plan/actions').data)
+    assert (plan['sensors'], plan['targets']) == ([[4], [2]], [[1], [3]])
+    assert len(graph.last('plan/waypoints').poses) == len(plan['routes'][0]['steps']) + 1
+    (radius,) = graph.call(
+        'planner/describe_parameters', DescribeParameters, names=['radius']
+    ).descriptors
+    assert ('Sensing radius' in radius.description, len(radius.floating_point_range)) == (True, 1)
+
+
+@pytest.mark.parametrize(
+    ('values', 'cause'),
+    [
+        ({'max_speed': -1}, 'max_speed'),
+        ({'max_sped': 1}, 'max_speed'),
+        ({'geofence': [1]}, 'geofence'),
+    ],
+)
+def test_a_bad_parameter_ends_a_node_with_one_line(graph, values, cause):
+    """A misspelt key too, which ROS would pass over."""
+    assert graph.exit_code(graph.start('controller', **values)) == 2
+    assert (graph.log('controller').count('\n'), cause in graph.log('controller')) == (1, True)
