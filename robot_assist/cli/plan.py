@@ -1,26 +1,113 @@
 """`robot-assist plan`."""
 
 import argparse
+import logging
+from pathlib import Path
 
 from robot_assist.cli.flags import add_scenario_flags, given_values
+from robot_assist.field.errors import InputError
+from robot_assist.field.points import Floats
+from robot_assist.field.reliability import expected_coverage
+from robot_assist.planning.bounds import plan_bounds
 from robot_assist.planning.check import check_plan
+from robot_assist.planning.cost import MAX_MATCHED, autonomous_cost, robot_cost
 from robot_assist.planning.document import plan_to_json, save_plan
+from robot_assist.planning.plan import Plan
 from robot_assist.scenario.planner import make_plan
 from robot_assist.scenario.scenario import Scenario
+
+_Rows = list[tuple[str, str]]
+_log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     parser.add_argument('--out', metavar='FILE', help='Save the plan as JSON.')
-    parser.add_argument('--json', action='store_true', help='Print the plan as JSON.')
+    parser.add_argument('--plot', metavar='FILE', help='Save a picture: PNG, SVG or PDF.')
+    parser.add_argument('--json', action='store_true', help='Print the plan, not its summary.')
     add_scenario_flags(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     """Plan, check, and report."""
-    plan = make_plan(Scenario.pick(given_values(args)))
-    check_plan(plan)
+    scenario = Scenario.pick(given_values(args))
+    for output in filter(None, (args.out, args.plot)):
+        _check_output(Path(output), [scenario.sensors, scenario.targets, args.config])
+    plan = make_plan(scenario)
+    final = check_plan(plan)
     if args.out:
         save_plan(plan, args.out)
-    print(plan_to_json(plan) if args.json else f'{plan.planner}: {plan.distance:.3f} m')
+    if args.plot:
+        from robot_assist.analysis.plots import plot_route
+
+        plot_route(plan, Path(args.plot))
+    for note in plan.notes:
+        _log.info('Note: %s', note)
+    if args.json:
+        print(plan_to_json(plan))
+        return 0
+    rows = _route_rows(plan) + _cost_rows(plan) + _field_rows(plan, final, scenario)
+    rows += [(name, path) for name, path in (('Plan', args.out), ('Picture', args.plot)) if path]
+    width = max(len(name) for name, _ in rows) + 2
+    for name, text in rows:
+        print(f'{name:{width}}{text}')
     return 0
+
+
+def _check_output(path: Path, inputs: list[str | None]) -> None:
+    """Refuse before a long search, not after it."""
+    if path.is_dir():
+        raise InputError(f'{path} is a folder; give a file name')
+    if not path.parent.is_dir():
+        raise InputError(f'cannot write {path}: there is no folder {path.parent}')
+    if path.resolve() in [Path(name).resolve() for name in inputs if name]:
+        raise InputError(f'{path} is one of the inputs; write to another file')
+
+
+def _route_rows(plan: Plan) -> _Rows:
+    where = {1: 'on a line', 2: 'on the plane'}.get(plan.dim, f'in {plan.dim} dimensions')
+    offsets = f', offset {" ".join(map(str, plan.offsets))}' if plan.offsets else ''
+    capacities = ' + '.join(map(str, plan.convoy or [route.capacity for route in plan.routes]))
+    rows = [
+        ('Field', f'{len(plan.sensors):,} sensors, {len(plan.targets):,} targets, {where}'),
+        ('Planner', f'{plan.planner}{offsets}'),
+        ('Capacity', capacities + (', as a convoy' if plan.convoy else '')),
+        ('Distance', f'{plan.distance:,.3f} m'),
+    ]
+    if len(plan.routes) > 1:
+        each = ', '.join(f'{route.distance:,.3f}' for route in plan.routes)
+        rows.append(('Longest route', f'{plan.longest:,.3f} m (of {each})'))
+    if plan.lower_bound is not None:
+        verdict = f'gap {plan.gap:.2%}' if plan.gap else 'the route is optimal'
+        rows.append(('Lower bound', f'{plan.lower_bound:,.3f} m: {verdict}'))
+    return rows
+
+
+def _cost_rows(plan: Plan) -> _Rows:
+    alone = autonomous_cost(plan.sensors, plan.targets, plan.exponent)
+    unknown = f'not worked out above {MAX_MATCHED:,} scattered sensors'
+    return [
+        ('Robot cost', f'{robot_cost(plan):,.6g} (a = {plan.exponent:g})'),
+        ('Autonomous cost', unknown if alone is None else f'{alone:,.6g}'),
+        *(
+            (bound.name, f'{bound.value:,.6g}, {bound.kind} bound: {bound.meaning}')
+            for bound in plan_bounds(plan)
+        ),
+    ]
+
+
+def _field_rows(plan: Plan, final: Floats, scenario: Scenario) -> _Rows:
+    need = plan.requirement
+    if need is None:
+        return []
+    before, after = need.assess(plan.sensors), need.assess(final)
+    rows = [
+        ('Coverage before', before.describe_coverage()),
+        ('Coverage after', after.describe_coverage()),
+        ('Separation before', before.describe_separation()),
+        ('Separation after', after.describe_separation()),
+    ]
+    if (chance := scenario.failure_probability) is not None:
+        shares = (expected_coverage(points, need, chance) for points in (plan.sensors, final))
+        rows.append(('Expected coverage', '{:.2%} before, {:.2%} after'.format(*shares)))
+    return rows
