@@ -1,0 +1,65 @@
+"""`robot-assist compare`."""
+
+import argparse
+import json
+import logging
+import os
+
+from robot_assist.cli.flags import add_scenario_flags, given_values
+from robot_assist.cli.table import print_table
+from robot_assist.experiments import Comparison, compare
+from robot_assist.experiments.outputs import unused_name
+from robot_assist.scenario.scenario import Scenario
+
+_NOT_USED = ('capacity', 'fleet', 'offset', 'failure_probability')
+_log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.add_argument(
+        '--capacity',
+        nargs='+',
+        metavar='N',
+        help='Capacities to try. By default the smallest that wins is sought among all.',
+    )
+    picture = parser.add_mutually_exclusive_group()
+    picture.add_argument(
+        '--plot', metavar='FILE', help='PNG, SVG or PDF. Default: compare.png, numbered if taken.'
+    )
+    picture.add_argument('--no-plot', action='store_true', help='Write no picture.')
+    parser.add_argument('--overwrite', action='store_true', help='Replace the picture.')
+    parser.add_argument('--json', action='store_true', help='Print the result as JSON.')
+    add_scenario_flags(parser, without=_NOT_USED)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Compare, and print the table and the verdict."""
+    scenario = Scenario.pick(given_values(args, without=_NOT_USED))
+    plot = args.plot
+    if plot is None and not args.no_plot:
+        if os.access('.', os.W_OK):
+            plot = 'compare.png' if args.overwrite else unused_name('compare.png')
+        else:
+            _log.warning('This folder is read-only, so there is no picture; use --plot FILE.')
+    result = compare(scenario, args.capacity, plot=plot, overwrite=args.overwrite)
+    if args.json:
+        trials = [trial._asdict() for trial in result.trials]
+        print(json.dumps({**vars(result), 'trials': trials, 'verdict': result.verdict}))
+    else:
+        _print_costs(result)
+    if plot is not None:
+        _log.info('Picture: %s', plot)
+    return 0
+
+
+def _print_costs(result: Comparison) -> None:
+    rows = [['capacity', 'autonomous', *result.smallest_winning, 'robot wins with']]
+    for capacity in sorted({trial.capacity for trial in result.trials}):
+        trials = [trial for trial in result.trials if trial.capacity == capacity]
+        costs = [result.autonomous_cost, *(trial.cost for trial in trials)]
+        winners = ', '.join(trial.planner for trial in trials if trial.wins)
+        rows.append([str(capacity), *(f'{cost:,.6g}' for cost in costs), winners or '-'])
+    print(f'Cost with a = {result.exponent:g}\n')
+    print_table(rows, '>' * (len(rows[0]) - 1) + '<')
+    print(f'\n{result.verdict}')

@@ -1,0 +1,47 @@
+"""Where results go, so that no earlier result is lost unasked and none is left half written."""
+
+import itertools
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from robot_assist.field.errors import InputError
+from robot_assist.field.files.text import user_path
+
+
+def unused_name(name: str) -> Path:
+    """Return `name`, or else the first of name-2, name-3... that does not exist."""
+    path = Path(name)
+    numbered = (path.with_stem(f'{path.stem}-{number}') for number in itertools.count(2))
+    return next(free for free in itertools.chain([path], numbered) if not os.path.lexists(free))
+
+
+def check_output(path: str | Path, overwrite: bool) -> Path:
+    """Refuse, before any work is done, a file that cannot or must not be written."""
+    file = user_path(path)
+    if file.exists() and not file.is_file():
+        raise InputError(f'{path} is not a plain file; give the name of a file to write')
+    if file.exists() and not overwrite:
+        raise InputError(f'{path} exists; write elsewhere, or replace it with --overwrite')
+    if not file.parent.is_dir():
+        raise InputError(f'cannot write {path}: there is no folder {file.parent}')
+    if not os.access(file.parent, os.W_OK):
+        raise InputError(f'cannot write {path}: the folder {file.parent} is read-only')
+    return file
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a draft to write, which takes the file's place only once it is whole."""
+    file = Path(os.path.realpath(path))
+    draft = file.with_name(f'.draft-{secrets.token_hex(6)}{path.suffix}')
+    try:
+        yield draft
+        if file.exists():
+            shutil.copymode(file, draft)
+        draft.replace(file)
+    finally:
+        draft.unlink(missing_ok=True)
