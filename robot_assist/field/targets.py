@@ -44,26 +44,31 @@ def cover_with_squares(region: Floats, radius: float, separation: float, availab
 def cover_with_discs(region: Floats, radius: float, separation: float, available: int) -> Floats:
     """Return a hexagonal lattice whose discs cover a rectangle, rows along the cheaper axis.
 
-    Neighbours are sqrt(3) r apart, and rows 1.5 r. A row covers r / 2 to each side on its own.
+    The regular lattice has a pitch of sqrt(3) r. It is squeezed, as far as the separation allows,
+    to keep every target inside the rectangle. With pitch p a row covers h = sqrt(r^2 - p^2 / 4)
+    to each side on its own, and rows may be r + h apart.
     """
-    pitch = math.sqrt(3) * radius
-    if separation > pitch * (1 + _ROUNDING):
+    widest = math.sqrt(3) * radius
+    if separation > widest * (1 + _ROUNDING):
         raise InputError(
-            f'discs that cover an area lie at most {pitch:g} m apart (sqrt(3) times the radius), '
+            f'discs that cover an area lie at most {widest:g} m apart (sqrt(3) times the radius), '
             f'which is less than the separation of {separation:g} m'
         )
     size = region[1] - region[0]
     layouts = []
     for along in (0, 1):
-        rows = 1 + _pieces(size[1 - along] - radius, 1.5 * radius, least=0)
-        half_pitches = _pieces(size[along], pitch / 2)
-        per_row = ((half_pitches + 1) // 2, half_pitches // 2 + 1)
-        count = (rows + 1) // 2 * per_row[0] + rows // 2 * per_row[1]
-        layouts.append((count, along, rows, half_pitches))
-    count, along, rows, half_pitches = min(layouts)
+        half_pitches = _pieces(size[along], widest / 2)
+        pitch = max(2 * size[along] / half_pitches, separation)
+        reach = math.sqrt(radius**2 - pitch**2 / 4)
+        rows = 1 + _pieces(size[1 - along] - 2 * reach, radius + reach, least=0)
+        count = (rows + 1) // 2 * ((half_pitches + 1) // 2) + rows // 2 * (half_pitches // 2 + 1)
+        layouts.append((count, along, rows, half_pitches, pitch, reach))
+    count, along, rows, half_pitches, pitch, reach = min(layouts)
     _require_sensors(count, available)
+    closest = math.sqrt(max(0.0, separation**2 - pitch**2 / 4))
+    spacing = min(radius + reach, max(size[1 - along] / max(rows - 1, 1), closest))
     columns = _centred(region[0, along], region[1, along], half_pitches + 1, pitch / 2)
-    heights = _centred(region[0, 1 - along], region[1, 1 - along], rows, 1.5 * radius)
+    heights = _centred(region[0, 1 - along], region[1, 1 - along], rows, spacing)
     points = np.concatenate(
         [product([columns[1::2], heights[::2]]), product([columns[::2], heights[1::2]])]
     )

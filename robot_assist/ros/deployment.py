@@ -83,7 +83,7 @@ class DeploymentNode(MissionNode):
         return reply
 
     def _on_truth(self, data: bytes) -> None:
-        """Decoding is most of a message's cost, and only a pick or drop needs the pose."""
+        # Decoding is most of the cost of a message, and only a pick or drop needs the pose.
         if not self._gripper.is_busy:
             return
         message = deserialize_message(data, Odometry)

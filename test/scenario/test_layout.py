@@ -82,3 +82,11 @@ def test_the_default_planner_is_gm_only_for_a_generated_line_or_grid(tmp_path):
     }
     for planner, cases in scenarios.items():
         assert [make_plan(case).planner for case in cases] == [planner] * len(cases)
+
+
+@given(SIDE, SIDE, st.sampled_from(['square', 'disc']))
+def test_targets_lie_inside_the_area_when_separation_allows(width, height, sensing):
+    """The area's edge may be a wall or a geofence."""
+    area = {'area': (0, 0, width, height), 'separation': 0, 'sensing': sensing}
+    targets = lay_out(Scenario(count=200, process='uniform', **area)).targets
+    assert ((targets >= -1e-9) & (targets <= np.add([width, height], 1e-9))).all()
