@@ -119,15 +119,15 @@ class _Newton:
         """Return the primal and dual step towards primal * dual = primal * `aims`."""
         change = np.empty_like(aims)
         alone = (aims[2:] - self._slopes) * self._give
-        drift = alone[0] - alone[1]
         pull = aims[0] - aims[1]
-        load = self._ground * drift + pull
+        load = self._ground * (alone[0] - alone[1]) + pull
         load[:-1] -= pull[1:]
         moves, change[0] = self._springs.solve(load)
         change[1] = -change[0]
-        force = self._ground * (moves - drift)
-        change[2] = alone[0] + self._give[0] * force
-        change[3] = change[2] - moves
+        # Each part is worked out on its own: one is often 10 ** 15 times the other.
+        shares = self._ground * self._give
+        both = alone[0] * shares[1] + alone[1] * shares[0]
+        change[2], change[3] = both + shares[0] * moves, both - shares[1] * moves
         return change, aims - self._dual - self._stiffness * change
 
 
