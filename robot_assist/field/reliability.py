@@ -14,7 +14,7 @@ from robot_assist.field.errors import InputError
 from robot_assist.field.grid import find_grid
 from robot_assist.field.points import Floats, Indices
 
-MAX_OVERLAPS = 4_000_000
+MAX_OVERLAPS = 1_000_000
 """The most pairs of overlapping sensors for which the plane is worked out exactly."""
 
 _STANDARD_ERROR = 2e-4
