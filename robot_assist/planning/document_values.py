@@ -7,7 +7,7 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 
 from robot_assist.field.errors import InputError, suggestion
-from robot_assist.field.files.text import shown
+from robot_assist.field.files.text import printable, shown
 from robot_assist.field.points import MAX_COORDINATE, MAX_DIMENSIONS, Floats
 
 _T = TypeVar('_T')
@@ -35,7 +35,7 @@ def as_text(value: Any, place: str) -> str:
     """Return a string."""
     if not isinstance(value, str):
         refuse(place, value, 'text')
-    return value
+    return printable(value)
 
 
 def as_list(value: Any, place: str) -> list[Any]:

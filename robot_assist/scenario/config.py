@@ -5,6 +5,7 @@ import logging
 import os
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -119,6 +120,7 @@ def _is_ours(node: str) -> bool:
     return node in (*NODES, '*', '**')
 
 
+@lru_cache(maxsize=1024)
 def _is_near(word: str, names: tuple[str, ...]) -> bool:
     return bool(difflib.get_close_matches(word[:100].lower(), names, cutoff=0.76))
 

@@ -75,7 +75,7 @@ def test_the_least_that_a_plan_needs_and_unknown_keys():
 def test_a_round_trip_is_exact(tmp_path, count):
     sensors = np.random.default_rng(0).exponential(size=count).cumsum()
     plan = plan_gm(sensors, np.arange(count) + 0.5, 3)
-    plan = replace(plan, notes=('"\\\n\udc80 é',), offsets=(np.int64(1),))
+    plan = replace(plan, notes=('"\\\n\U0001f916 é',), offsets=(np.int64(1),))
     save_plan(plan, tmp_path / 'plan.json')
     again = load_plan(tmp_path / 'plan.json')
     assert np.array_equal(again.routes[0].positions, plan.routes[0].positions)

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ _TYPOGRAPHY = str.maketrans(
     | dict.fromkeys('\u201d\u2033', '"')
     | dict.fromkeys('\u200b\u200e\u200f', '')
     | {'\u00ba': '°'}
+    | {chr(ord(char) + 0xFEE0): char for char in '+-.'}  # Full width. Python reads such digits.
 )
 _NUMBER = re.compile(
     r"""(?:'|=")?(?P<sign>[+-]?)
@@ -53,6 +55,7 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell.strip()
 
 
+@lru_cache(maxsize=4096, typed=True)
 def is_number(cell: Cell) -> bool:
     """Tell whether a cell holds a number, a length or an angle, however it is written."""
     if not isinstance(cell, str):
@@ -88,9 +91,12 @@ def read_angles(cells: Sequence[Cell], hemispheres: str) -> Floats:
     return values
 
 
-def joined_text(cells: Iterable[Cell]) -> str:
+def joined_text(cells: Sequence[Any]) -> str:
     """Return the cells that are text, a line each."""
-    return '\n'.join([cell for cell in cells if isinstance(cell, str)])
+    try:
+        return '\n'.join(cells)
+    except TypeError:
+        return '\n'.join([cell for cell in cells if isinstance(cell, str)])
 
 
 def _plain(cells: Sequence[Cell], grouping: str | None) -> Floats:
@@ -99,7 +105,7 @@ def _plain(cells: Sequence[Cell], grouping: str | None) -> Floats:
     if grouping or '_' in text:  # Python reads 1_0 as 10.
         return np.full(len(cells), math.nan)
     if ',' in text:
-        cells = [cell.replace(',', '.') if isinstance(cell, str) else cell for cell in cells]
+        cells = [cell.replace(',', '.') if type(cell) is str else cell for cell in cells]
     try:
         return np.fromiter(map(float, cells), np.float64, len(cells))
     except (ValueError, OverflowError):

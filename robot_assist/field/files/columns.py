@@ -93,7 +93,7 @@ def _by_name(table: Table, options: Options, notes: list[str]) -> Choice | None:
     if len(rivals) > 2:
         raise _unclear(table, rivals, options)
     ground = family[first] + family[second]
-    if len(pairs) > 1:
+    if len(pairs) > 1 or found[ground[0]].foreign_words:
         notes.append(
             f'{" and ".join(map(table.label, ground))} are read; '
             f'{options.columns_flag} chooses other columns'
@@ -173,6 +173,9 @@ def _by_position(table: Table, options: Options, notes: list[str]) -> Choice:
     numeric = table.numeric_columns()
     if not numeric:
         raise InputError('it has no column of numbers')
+    labels = [str(cell) for cell in table.filled(0)]
+    if len(labels) in (2, 3) and all(one.axis and not one.words for one in headings(labels)):
+        raise InputError(f'its rows are {listed(map(shown, labels))}; put each point in a row')
     # A column with some numbers in it is a damaged coordinate rather than text.
     numeric = [
         at
@@ -193,9 +196,10 @@ def _by_position(table: Table, options: Options, notes: list[str]) -> Choice:
                 f'or give the numbers of the coordinate columns, as in {options.columns_flag} '
                 f'{numeric[1] + 1} {numeric[2] + 1}'
             )
-    if len(numeric) > 3 and len(numeric) != options.dim:
+    lost = len(numeric) == 1 and len(table.rows[0]) > 3  # One number in lines of prose.
+    if lost or (len(numeric) > 3 and len(numeric) != options.dim):
         raise InputError(
-            f'it has no header and {len(numeric)} columns of numbers; add a header, or give the '
+            f'it has no header and {len(table.rows[0])} columns; add a header, or give the '
             f'numbers of the coordinate columns with {options.columns_flag}'
         )
     return Choice(numeric[:2], numeric[2:])

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import chain
 
 from robot_assist.field.errors import InputError
 from robot_assist.field.files.cells import Cell, joined_text
@@ -21,7 +20,7 @@ def find_grouping(
     Most numbers have one reading only, and those settle the rest. Failing that the user does,
     and then the custom of the file's format.
     """
-    text = joined_text(chain.from_iterable(columns))
+    text = '\n'.join(map(joined_text, columns))
     if ',' not in text and table.usual_mark == '.':
         return None
     proven = {mark for mark in _OTHER if mark in text and _decimal_pattern(mark).search(text)}

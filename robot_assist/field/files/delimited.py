@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Sequence
-from itertools import compress, islice
+from itertools import compress, islice, repeat
 from typing import Any
 
 from robot_assist.field.errors import InputError
@@ -27,9 +27,8 @@ from robot_assist.field.files.text import listed
 # In order of preference. Columns may also be lined up with runs of space, or there may be one.
 _GAPS, _SPACES, _NONE = 'gaps', 'spaces', 'none'
 _DELIMITERS = ('\t', ';', '|', ',', _GAPS, _SPACES, _NONE)
-_COMMENT = ('#', '//', '%', '"#')
+_COMMENT = ('#', '//', '%', '"#', '```')
 _FILLER = ' \t,;|"\u00a0'
-_RULE = _FILLER + '-=+:'
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+(?:[ \t]+[(\[][^)\]]{0,40}[)\]])?)')
 _GARBLED = re.compile(r'\d[;|\t]|[;|\t][-+]?\d|\d[,;]$|^[-+.\d]+[ ,]+[-+.,\d ]+$')
 
@@ -39,9 +38,12 @@ def read_delimited(text: str) -> Table:
     if text.count('\n') > 3 * MAX_ROWS:  # Room for a blank line and a comment to each point.
         check_extent(text.count('\n'), 1)
     lines = text.split('\n')
-    stated = re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE)
+    stated = re.fullmatch(r'"?sep=([^"])"?[,;\s]*', lines[0], re.IGNORECASE)
     # Rows of empty cells are blank, and so are rules such as ---+--- that draw a table.
-    is_data = [bool(line.strip(_RULE)) or _is_dashes(line) for line in lines]
+    filler = _FILLER + '-=+:' * ('---' in text or '===' in text)
+    is_data = list(map(bool, map(str.strip, lines, repeat(filler))))
+    if filler != _FILLER:
+        is_data = [data or _is_dashes(line) for data, line in zip(is_data, lines, strict=True)]
     is_data[0] &= not stated
     comments = _find_comments(text, lines)
     for index in comments:
@@ -67,6 +69,8 @@ def read_delimited(text: str) -> Table:
     if delimiter == ',':
         _check_for_split_numbers(table)
     width = len(table.rows[0])
+    if width == 1 and delimiter != _NONE and table.names is None:
+        table.notes.append('only its first column is filled, so it is read as a line')
     if hidden := [i + 1 for i in comments[:SAMPLE] if _is_row(lines[i], delimiter, width)]:
         table.notes.append(
             f'comment lines that look like points are left out: {listed(map(str, hidden))}'
@@ -80,7 +84,7 @@ def _is_dashes(line: str) -> bool:
 
 
 def _find_comments(text: str, lines: list[str]) -> list[int]:
-    if not any(mark in text for mark in _COMMENT):
+    if not any(mark in text for mark in '#/%`'):
         return []
     found = [index for index, line in enumerate(lines) if line.lstrip().startswith(_COMMENT)]
     marked = set(found)

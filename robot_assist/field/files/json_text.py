@@ -27,10 +27,8 @@ def parse_json(text: str) -> list[Any]:
             value, end = decoder.raw_decode(text, space.end())
             values.append(value)
     except json.JSONDecodeError as error:
-        cut = error.pos >= len(text.rstrip()) or error.msg.startswith('Unterminated')
-        fault = 'it ends too soon, as if cut off' if cut else error.msg.removesuffix(' at')
         raise InputError(
-            f'line {error.lineno}, column {error.colno} is not valid JSON: {fault}'
+            f'line {error.lineno}, column {error.colno} is not valid JSON: {_fault(error)}'
         ) from None
     except InputError:
         raise
@@ -39,6 +37,18 @@ def parse_json(text: str) -> list[Any]:
     if not values:
         raise InputError('it is empty')
     return values
+
+
+def _fault(error: json.JSONDecodeError) -> str:
+    before = error.doc[max(0, error.pos - 200) : error.pos].rstrip()
+    after = error.doc[error.pos : error.pos + 200].strip()
+    if not after or error.msg.startswith('Unterminated'):
+        return 'it ends too soon, as if cut off'
+    if after.startswith(('//', '/*', '#')):
+        return 'JSON has no comments'
+    if 'trailing comma' in error.msg or (before.endswith(',') and after[0] in ']}'):
+        return 'no comma may stand before a closing bracket'
+    return f'{error.msg.removesuffix(" at").lower()} at {shown(after.splitlines()[0][:20])}'
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

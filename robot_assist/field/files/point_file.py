@@ -8,19 +8,20 @@ from pathlib import Path
 import numpy as np
 
 from robot_assist.field.errors import InputError
+from robot_assist.field.files.bulk import read_in_bulk
 from robot_assist.field.files.delimited import read_delimited
 from robot_assist.field.files.json_text import parse_json
 from robot_assist.field.files.options import Options
 from robot_assist.field.files.projection import project
 from robot_assist.field.files.reading import Reading, read_table
 from robot_assist.field.files.records import read_records
-from robot_assist.field.files.table import Table
 from robot_assist.field.files.text import (
     MIB,
     bulk_allocation,
     check_size,
     decode,
     naming,
+    printable,
     read_bytes,
 )
 from robot_assist.field.files.workbook import read_workbook
@@ -119,21 +120,21 @@ def read_together(files: Sequence[tuple[str | Path, Options]]) -> list[PointFile
     for (path, options), reading in zip(files, readings, strict=True):
         with naming(path):
             points = _with_dimensions(reading, options)
-        notes = tuple(f'{Path(path).name}: {note}.' for note in reading.notes)
+        notes = tuple(printable(f'{Path(path).name}: {note}.') for note in reading.notes)
         results.append(PointFile(points, reading.ids, origin, notes))
     return results
 
 
 def _read(path: str | Path, options: Options) -> Reading:
     with naming(path), bulk_allocation():
-        return read_table(_table(path, options), options)
+        return _read_any_format(path, options)
 
 
-def _table(path: str | Path, options: Options) -> Table:
-    """Return the table in a file, whose content says more of its format than its name does."""
+def _read_any_format(path: str | Path, options: Options) -> Reading:
+    """Read a file, whose content says more of its format than its name does."""
     data = read_bytes(path, MAX_FILE_BYTES)
     if data.startswith(b'PK\x03\x04'):
-        return read_workbook(data, options)
+        return read_table(read_workbook(data, options), options)
     text, assumed = decode(data, options.encoding)
     del data
     suffix, top = Path(path).suffix.lower(), text[:2000]
@@ -146,13 +147,15 @@ def _table(path: str | Path, options: Options) -> Table:
         table = read_records(parse_json(text), options)
     elif top.lstrip().startswith(('<?xml', '<!DOCTYPE', '<html', '<kml', '<gpx')):
         raise InputError('it is XML or HTML; save it as CSV, xlsx, JSON, GeoJSON or YAML')
+    elif not assumed and (reading := read_in_bulk(text, options)):
+        return reading
     else:
         table = read_delimited(text)
     if assumed:
         table.notes.append(
-            'it is not Unicode, so it is read as Windows-1252; if ids look wrong, give --encoding'
+            f'it is not valid Unicode, and is read as {assumed}; if ids look wrong, give --encoding'
         )
-    return table
+    return read_table(table, options)
 
 
 def _projected(readings: list[Reading]) -> tuple[list[Reading], tuple[float, float]]:

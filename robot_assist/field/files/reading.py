@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -14,7 +14,7 @@ from robot_assist.field.files.columns import Choice, choose_columns, choose_ids,
 from robot_assist.field.files.decimals import find_grouping
 from robot_assist.field.files.options import Options
 from robot_assist.field.files.table import SAMPLE, Table
-from robot_assist.field.files.text import listed, shown
+from robot_assist.field.files.text import listed, printable, shown
 from robot_assist.field.files.units import (
     DEGREE_ORDERS,
     DEGREES,
@@ -30,9 +30,10 @@ _SUMMARY = re.compile(r'(grand |sub)?(totals?|sum|summe|mean|average|median|coun
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """One file's coordinates. With `in_degrees`, the first two are longitude and latitude."""
+    """A table's coordinates, and their columns. `in_degrees`, they start with longitude."""
 
     points: Floats
+    columns: list[int]
     in_degrees: bool
     ids: tuple[str, ...] | None
     notes: list[str]
@@ -43,6 +44,7 @@ def read_table(table: Table, options: Options) -> Reading:
     if not table.rows:
         raise InputError('it has no points')
     notes = list(table.notes)
+    table = _rows_of_role(table, options.role, notes)
     choice = _with_angles(table, choose_columns(table, options, notes), options)
     above = choice.above if (options.dim or 0) > 2 else []
     if choice.above and not above and table.filled(choice.above[0]):
@@ -60,7 +62,8 @@ def read_table(table: Table, options: Options) -> Reading:
         values += map(read_lengths, cells[count:], [grouping] * len(scales), scales)
     points = np.column_stack(values)
     id_column = choose_ids(table, choice, options)
-    ids = table.ids or (None if id_column is None else list(map(_as_id, table.column(id_column))))
+    labels = table.ids or (() if id_column is None else table.column(id_column))
+    ids = list(map(_as_id, labels))
     good = _sound_rows(table, used, points, choice.in_degrees, ids, options, notes)
     if good.sum() > MAX_POINTS:
         raise InputError(f'it has {good.sum():,} points; the limit is {MAX_POINTS:,}')
@@ -68,17 +71,36 @@ def read_table(table: Table, options: Options) -> Reading:
     if len(choice.ground) == 1 and above:
         points = np.insert(points, 1, 0.0, axis=1)
     if not (choice.in_degrees or options.units or table.unit or headings_of(table)[used[0]].unit):
-        _check_not_degrees(points)
+        check_not_degrees(points)
     return Reading(
-        points, choice.in_degrees, (ids and _kept_ids(table, ids, good, notes)) or None, notes
+        points, used, choice.in_degrees, _kept_ids(table, ids, good, notes) or None, notes
     )
 
 
+def _rows_of_role(table: Table, role: str, notes: list[str]) -> Table:
+    """Keep the sensors, or the targets, of a table with a column that says which each row is."""
+    roles = {'sensor', 'target'}
+    for index, cell in enumerate(table.rows[min(1, len(table.rows) - 1)]):
+        if str(cell).strip().casefold() in roles:
+            kinds = [str(cell).strip().casefold() for cell in table.column(index)]
+            if roles <= set(kinds):
+                kept = [row for row, kind in enumerate(kinds) if kind == role]
+                notes.append(
+                    f'the {len(kept):,} of {len(kinds):,} rows where {table.label(index)} is '
+                    f'{role!r} are read'
+                )
+                return table.only(kept)
+    return table
+
+
 def _with_angles(table: Table, choice: Choice, options: Options) -> Choice:
-    """Return the choice in degrees if units say so, though the columns' names do not."""
-    if choice.in_degrees:
-        return choice
+    """Let units, where there are any, say whether the chosen columns are in degrees."""
     found = [headings_of(table)[index] for index in choice.ground]
+    if choice.in_degrees:
+        if any(one.strange_unit in ('rad', 'radians') for one in found):
+            raise InputError('latitude and longitude are in radians; give them in degrees')
+        # "lat (m)" is a lateral distance.
+        return replace(choice, in_degrees=not all(one.unit in METRES_PER for one in found))
     units = {one.unit for one in found} - {None} or {table.unit}
     if units - {DEGREES, None} or not (DEGREES in units or options.units in DEGREE_ORDERS):
         return choice
@@ -144,7 +166,7 @@ def _sound_rows(
     used: list[int],
     points: Floats,
     in_degrees: bool,
-    ids: list[str] | None,
+    ids: list[str],
     options: Options,
     notes: list[str],
 ) -> NDArray[np.bool_]:
@@ -192,13 +214,13 @@ def _describe(table: Table, row: int, column: int, value: float, limit: float) -
     if is_blank(cell):
         return f'{label} is blank'
     if not np.isfinite(value):
-        return f'{label} is {shown(cell)}, not a finite number in a known unit'
+        return f'{label} is {shown(cell)}, not a readable number'
     if limit == MAX_COORDINATE:
         return f'{label} is {shown(cell)}, beyond the limit of {MAX_COORDINATE:g} m'
     return f'{label} is {shown(cell)}, beyond {limit:g} degrees'
 
 
-def _check_not_degrees(points: Floats) -> None:
+def check_not_degrees(points: Floats) -> None:
     """Refuse what as metres would be a field the size of a hand, far from its origin."""
     if points.shape[1] < 2:
         return
@@ -220,7 +242,7 @@ def _check_not_degrees(points: Floats) -> None:
 
 def _as_id(cell: Cell) -> str:
     if isinstance(cell, str):
-        return cell.strip()
+        return printable(cell.strip())
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
 

@@ -30,6 +30,8 @@ _ORDERS = {
     **dict.fromkeys(('lonlat', 'lnglat', 'longlat'), ('lon', 'lat', 'z')),
     **dict.fromkeys(('xy', 'xyz'), ('x', 'y', 'z')),
 }
+# What is nested in a record more widely or deeply than this is no position.
+_WIDEST, _DEEPEST = 50, 4
 _ROLES = {'sensors', 'targets'}
 _PLURALS = {*_ROLES, 'positions', 'coordinates', 'coords'}
 
@@ -88,7 +90,7 @@ def _is_row(value: Any) -> bool:
 
 def _is_record(value: Any, options: Options, *, bare: bool = False) -> bool:
     """Tell whether a mapping is one point. If `bare`, not merely by holding one under some key."""
-    if not isinstance(value, dict) or _is_columns(value, options):
+    if not isinstance(value, dict) or len(value) > MAX_COLUMNS or _is_columns(value, options):
         return False
     names = list(islice(_flatten(value), MAX_COLUMNS))
     if bare:
@@ -156,7 +158,7 @@ def _flatten(record: dict[str, Any], prefix: str = '') -> dict[str, Any]:
         return record
     cells = {}
     for key, value in record.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and len(value) <= _WIDEST and prefix.count('.') < _DEEPEST:
             order = ('lon', 'lat', 'z') if value.get('type') == 'Point' else None
             coordinates = value.get('coordinates')
             if order and isinstance(coordinates, list):

@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from operator import itemgetter
 
 from robot_assist.field.errors import InputError, suggestion
 from robot_assist.field.files.cells import Cell, is_blank, is_number
@@ -51,7 +52,17 @@ class Table:
 
     def column(self, index: int) -> list[Cell]:
         """Return one cell of every row."""
-        return [row[index] for row in self.rows]
+        return list(map(itemgetter(index), self.rows))
+
+    def only(self, kept: list[int]) -> 'Table':
+        """Return the table with just some of its rows, which keep their places."""
+        return replace(
+            self,
+            rows=[self.rows[row] for row in kept],
+            place=lambda row: self.place(kept[row]),
+            faults={at: self.faults[row] for at, row in enumerate(kept) if row in self.faults},
+            ids=self.ids and [self.ids[row] for row in kept],
+        )
 
     def label(self, index: int) -> str:
         """Name a column for a message."""
@@ -92,9 +103,9 @@ def find_header(rows: Sequence[Row]) -> tuple[int | None, int]:
     best, most = None, 0
     for index, row in enumerate(rows[:SAMPLE]):
         names = [str(cell) for cell in row[: min(used_width(row), MAX_COLUMNS)]]
-        axes = min(count_axes(names), 2)
-        numbers = sum(map(is_number, row[:MAX_COLUMNS]))
-        if numbers and not (axes == 2 and len(names) > 2 * numbers):
+        numbers = sum(map(is_number, names))
+        axes = min(count_axes(names), 2) if len(names) > 2 * numbers else 0
+        if numbers and axes < 2:
             if most == 2:
                 break
             continue
@@ -127,7 +138,7 @@ def table_from_rows(
     above = rows[: first if header is None else header]
     names = None if header is None else [' '.join(str(cell).split()) for cell in rows[header]]
     if names and first < len(rows) and _is_unit_row(rows[first]):
-        units = [str(cell).strip('()[] ') for cell in rows[first]] + [''] * len(names)
+        units = [str(cell).strip('()[]- ') for cell in rows[first]] + [''] * len(names)
         names = [f'{n} ({unit})' if unit else n for n, unit in zip(names, units, strict=False)]
         first += 1
     data, kept = rows[first:], range(first, len(rows))
@@ -160,6 +171,14 @@ def _aligned_table(
                 wanted = 'the header has' if names else 'most rows have'
                 table.faults[index] = f'it has {used} cells where {wanted} {named}'
             rows[index] = [*row[:width], *[''] * (width - len(row))]
+    for index, row in enumerate(above):
+        filled = [cell for cell in row if not is_blank(cell)]
+        if (
+            used_width(row) == named
+            and all(map(is_number, filled))
+            and len(filled) >= min(named, 2)
+        ):
+            raise InputError(f'{place(index)} has numbers above the header, {place(len(above))}')
     table.prose = '\n'.join(' '.join(map(str, row)) for row in above)
     if any(re.search(r'\d', str(cell)) for row in above for cell in row):
         table.notes.append(f'what stands above {place(len(above))} is taken for a title')

@@ -59,6 +59,11 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + '...'
 
 
+def printable(text: str) -> str:
+    """Replace halves of surrogate pairs, which JSON and file names allow and no output does."""
+    return text if text.isascii() else text.encode('utf-8', 'replace').decode()
+
+
 def listed(items: Iterable[str], most: int = 12) -> str:
     """Join the first few items for a message."""
     first = list(islice(items, most + 1))
@@ -113,8 +118,8 @@ def check_encoding(encoding: str) -> None:
         ) from None
 
 
-def decode(data: bytes, code_page: str | None = None) -> tuple[str, bool]:
-    """Return a file's text with plain line ends, and whether its code page had to be assumed.
+def decode(data: bytes, code_page: str | None = None) -> tuple[str, str | None]:
+    """Return a file's text with plain line ends, and its encoding if that had to be assumed.
 
     Unicode is recognised with or without a byte-order mark. Anything else is read in `code_page`,
     or in Windows-1252.
@@ -122,22 +127,34 @@ def decode(data: bytes, code_page: str | None = None) -> tuple[str, bool]:
     for magic, kind in _OTHER_FORMATS.items():
         if data.startswith(magic):
             raise InputError(f'it is {kind}, not text')
-    encoding, assumed = _wide_encoding(data), False
+    encoding, assumed = _wide_encoding(data), None
     try:
         try:
             text = data.decode(encoding or 'utf-8')
         except UnicodeDecodeError:
-            if encoding or data.startswith(codecs.BOM_UTF8):
+            if encoding:
                 raise
-            assumed = code_page is None
-            text = data.decode(code_page or 'cp1252', 'replace' if assumed else 'strict')
+            if code_page and not data.startswith(codecs.BOM_UTF8):
+                text = data.decode(code_page)
+            else:
+                text, assumed = _best_effort(data)
     except UnicodeError as error:
         raise InputError(f'its text is damaged or in another encoding: {error}') from None
     text = text.rstrip('\0\x1a')  # Padding, and the end-of-file mark of DOS.
     if '\0' in text:
-        raise InputError('it holds binary data, not text')
+        line = text.count('\n', 0, text.index('\0')) + 1
+        raise InputError(f'it holds binary data, not text: there is a zero byte in line {line}')
     # Files that were joined have byte-order marks in the middle too.
     return text.replace('\ufeff', '').replace('\r\n', '\n').replace('\r', '\n'), assumed
+
+
+def _best_effort(data: bytes) -> tuple[str, str]:
+    """Tell UTF-8 with a few stray bytes from a code page."""
+    text = data.decode('utf-8', 'replace')
+    stray = text.count('\ufffd')
+    if text.startswith('\ufeff') or len(text) - len(text.encode('ascii', 'ignore')) >= 2 * stray:
+        return text, 'UTF-8'
+    return data.decode('cp1252', 'replace'), 'Windows-1252'
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -30,6 +30,7 @@ class Section(dict[str, Any]):
 
 def parse_yaml(text: str, max_values: int) -> list[Any]:
     """Return the documents that are not empty. `max_values` counts with aliases expanded."""
+    text = text.replace('\u00a0', ' ')  # What a web page puts for spaces.
     try:
         return _Builder(yaml.parse(text, Loader=_LOADER), max_values).documents()
     except yaml.MarkedYAMLError as error:

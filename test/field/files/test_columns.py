@@ -39,7 +39,7 @@ def test_columns_are_found_by_name(read, header):
         (',x,y\n0,1,2\n1,3,4\n', ('0', '1')),
         ('#,x,y\n1,1,2\n2,3,4\n', ('1', '2')),
         ('id,x,y\na,1,2\n,3,4\n', ('a', 'line 3')),
-        ('X,1,2\nY,3,4\n', ('X', 'Y')),
+        ('X,1,2\nB,3,4\n', ('X', 'B')),
         ('1,2,a\n3,4,b\n', ('a', 'b')),
         ('kind,x,y\nheat,1,2\nheat,3,4\n', None),
     ],
@@ -95,6 +95,9 @@ def test_one_table_may_hold_sensors_and_targets(read):
     text = 'x,y,target_x,target_y\n1,2,3,4\n'
     assert read(text).points.tolist() == [[1, 2]]
     assert read(text, role='target').points.tolist() == [[3, 4]]
+    text = 'type,x\nSensor,1\nTarget,2\nSensor,3\nstart,0\n'
+    assert read(text).points.tolist() == [[1], [3]]
+    assert read(text, role='target').points.tolist() == [[2]]
 
 
 @pytest.mark.parametrize(
@@ -119,8 +122,10 @@ def test_columns_can_be_named(read, text, columns, points):
         ('x1,y1,x2,y2\n1,2,3,4\n', {'role': 'target'}, '--target-columns'),
         ('x,yy\n1,2\n', {}, "any of 'x', 'yy'"),
         ('lat,w\n1,2\n', {}, 'needs latitude and longitude'),
+        ('x,1,2\ny,3,4\n', {}, 'put each point in a row'),
         ('7,1,2\n9,3,4\n', {}, 'may hold ids or x'),
-        ('1.5,2,3,4\n', {}, '4 columns of numbers'),
+        ('1.5,2,3,4\n', {}, 'no header and 4 columns'),
+        ('it took 3 long days\n', {}, 'no header and 5 columns'),
         ('x,y\n1,2\n3,4\n', {'dim': 1}, 'differ in y'),
         ('x,y\n1,2\n', {'dim': 4}, 'dim is 4'),
         ('east,nord\n1,2\n', {'columns': ['east', 'north']}, "did you mean 'nord'"),

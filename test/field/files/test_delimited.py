@@ -33,6 +33,7 @@ LABELLED = 'a,1.5,-2.25\nb,30,4.5\nc,1.5,-2.25\n'
         '# x,y\n',
         'x,y\nm,m\n',
         'x,y\n-----\n',
+        '```csv\nx,y\n',
     ],
 )
 @pytest.mark.parametrize('delimiter', [',', ';', '\t', '|'])
@@ -70,7 +71,7 @@ def test_what_stands_above_the_rows_changes_no_point(read, above, delimiter):
         'x,y,remark\n1.5,-2.25,a;5\n30,4.5,b;6\n1.5,-2.25,c;7\n',
         '| x | y |\n|---|---|\n| 1.5 | -2.25 |\n| 30 | 4.5 |\n| 1.5 | -2.25 |\n',
         ',,\n,x,y\n,1.5,-2.25\n,30,4.5\n,1.5,-2.25\n',
-        "x,y\n+1.5,\u22122.25\n3E1,\u00a04.5\n'1.5,-225e-2\n",
+        "x,y\n+1.5,\u22122.25\n3E1,\u00a0\uff14\uff0e\uff15\n'1.5,-225e-2\n",
     ],
 )
 def test_layouts(read, text):
@@ -84,6 +85,12 @@ def test_encodings(read, encoding):
     found = read(('id,x,y\n' + LABELLED.replace('a,', 'Süd,')).encode(encoding))
     assert (found.points.tolist(), found.ids) == (POINTS, ('Süd', 'b', 'c'))
     assert any('--encoding' in note for note in found.notes) == (encoding == 'cp1252')
+
+
+def test_a_stray_byte_does_not_turn_utf_8_into_a_code_page(read):
+    found = read('id,x\nSüd,1\nÉté,2\n'.encode() + b'a\xff,3\n')
+    assert found.ids == ('Süd', 'Été', 'a\ufffd')
+    assert 'not valid Unicode' in found.notes[0]
 
 
 def test_a_stated_code_page_is_used(read):
@@ -127,6 +134,7 @@ def test_one_coordinate_is_a_line(read, text, line):
         ('x,y\n1,5,2,5\n', 'line 2: it has 4 cells where the header has 2'),
         ('x,y,\n1,2,\n1,5,2\n', 'line 3: it has 3 cells'),
         ('id x y z\na 1 2 0\nb 3 0\nc 1 2 0\n', 'line 3'),
+        ('1,2\nx,y\n3,4\n', 'line 1 has numbers above the header'),
         ('1,05\n2,5\n', 'commas both in and between numbers'),
         ('id,x,y\na,1,2\nb,3,4\nTotal,4,6\n', "'Total' seems to sum up"),
         ('x,y,remark\n1,2,"open\n3,4,b\n5,6,c\n', 'line 2 opens a quotation mark'),

@@ -79,6 +79,8 @@ def test_one_of_several_keys_can_be_named(read, refusal):
         ('a.json', '[{"x": 1, "x": 2}]', "'x' is given twice"),
         ('a.json', '[[1, 2],\n [3, 4', 'line 2, column 7 is not valid JSON: it ends too soon'),
         ('a.json', '{"radius": 1}', 'holds no points'),
+        ('a.json', '[[1, 2],]', 'no comma may stand before'),
+        ('a.json', '// mine\n[1]', 'no comments'),
         ('a.json', '[]', 'holds no points'),
         ('a.json', '{"units": "px", "points": [[1, 2]]}', '--units'),
         ('a.json', '[' * 100_000, 'limit of 64 levels'),
