@@ -3,17 +3,19 @@
 import numpy as np
 
 from robot_assist.field.points import Floats, Indices
+from robot_assist.planning.shortest.budget import Budget
 from robot_assist.planning.shortest.job import Job, lengths
 from robot_assist.planning.shortest.line import surplus, sweep
 from robot_assist.planning.shortest.spares import first_choice
 
 
-def first_orders(job: Job) -> list[Indices]:
+def first_orders(job: Job, budget: Budget) -> list[Indices]:
     """Return an order for each carrier: the better of two constructions, cut into shares."""
     sensors = first_choice(job)
     targets = np.arange(len(job.sensors), len(job.points))
-    capacity = min(job.capacities)
-    options = (_along_curve(job, sensors, targets, capacity), _in_loads(job, sensors, targets))
+    options = [_along_curve(job, sensors, targets, min(job.capacities))]
+    if len(targets) < 2_000 or budget.left > 12 * budget.spent:
+        options.append(_in_loads(job, sensors, targets))
     return min((_share_out(job, order) for order in options), key=job.cost)
 
 
@@ -32,7 +34,7 @@ def curve_order(points: Floats) -> Indices:
             invert = (axis >> bit & 1) * below
             exchange = (axes[0] ^ axis) & (below ^ invert)
             axes[0] ^= invert | exchange
-            axis ^= exchange
+            axis[:] ^= exchange
     key = np.zeros(count, np.int64)
     for bit in range(bits - 1, -1, -1):
         for axis in axes:

@@ -53,11 +53,10 @@ def breach_notes(plan: Plan, job: Job, separation: float | None) -> tuple[str, .
     if not len(names):
         return ()
     first = f'sensor {names[0]} at {describe_point(plan.sensors[names[0]])}'
-    who = f'{len(names):,} spare sensors, the first being {first}, stay'
-    return (
-        f'{who if len(names) > 1 else f"Spare {first} stays"} closer to another sensor than the '
-        f'separation of {separation:g} m; no target is left to move one more to.',
-    )
+    many = f'{len(names):,} spare sensors, among them {first}, stay'
+    who = many if len(names) > 1 else f'Spare {first} stays'
+    why = 'there are too few empty targets to use up every such sensor'
+    return (f'{who} closer to another sensor than the separation of {separation:g} m: {why}.',)
 
 
 def first_choice(job: Job) -> Indices:

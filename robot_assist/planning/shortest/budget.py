@@ -1,0 +1,51 @@
+"""How long a plan may take."""
+
+import math
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class Budget:
+    """A time limit, if there is one, and the cores to spend it on.
+
+    Attributes:
+        interrupted: Whether Ctrl-C has asked for the best plan so far.
+
+    """
+
+    def __init__(self, seconds: float | None, workers: int | None) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, 'sched_getaffinity') else os.cpu_count()
+        self.workers = min(workers or cores or 1, cores or 1)
+        self.timed = seconds is not None
+        self.interrupted = False
+        self._seconds = math.inf if seconds is None else seconds
+        self._began = time.perf_counter()
+
+    @property
+    def spent(self) -> float:
+        """The seconds that have counted against the limit."""
+        return time.perf_counter() - self._began
+
+    @property
+    def left(self) -> float:
+        """The seconds that remain."""
+        return 0.0 if self.interrupted else self._seconds - self.spent
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock, while compiled code is made or loaded."""
+        since = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._began += time.perf_counter() - since
+
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """Let Ctrl-C end the enclosed work, and with it the budget, and carry on after it."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.interrupted = True

@@ -1,0 +1,179 @@
+"""Simulated annealing of a job's routes, on as many cores as it may use.
+
+A small job is annealed as a population of tours, a core to a tour, and now and then the worst
+tour is replaced by a copy of the best. A large job has one tour, cut afresh in every round into
+windows that the cores share out. Each tour or window has its own random numbers and is given a
+fixed amount of work, so the number of cores changes only how soon a round is over.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from robot_assist.field.points import Indices
+from robot_assist.planning.shortest.annealer import Annealer
+from robot_assist.planning.shortest.budget import Budget
+from robot_assist.planning.shortest.compiled import SLOWDOWN
+from robot_assist.planning.shortest.encoding import (
+    decode,
+    encode_job,
+    encode_orders,
+    route_lengths,
+)
+from robot_assist.planning.shortest.job import Job
+from robot_assist.planning.shortest.tour import Field, Tour
+
+# Efforts are in units of work for each edge of a tour.
+_MOST_EFFORT = 40_000  # By default.
+_TOUR_EFFORT = 25_000  # What one tour of a population should get.
+_PILOT_EFFORT = 1_000
+_MOST_WORK = 400_000_000  # By default.
+_WORK_A_SECOND = 25_000_000 // SLOWDOWN
+_SLICE = 200_000  # The most work between two looks at the clock.
+_MOST_TOURS = 48
+_WINDOW = 2_000
+_STAGES = 40
+HOT, COLD = 0.55, 0.06
+
+
+def search(
+    job: Job, orders: list[Indices], seed: int, budget: Budget, reserve: float
+) -> list[Indices]:
+    """Return orders at least as good as these, leaving `reserve` seconds of the budget."""
+    run = None
+    with budget.interruptible():
+        field = encode_job(job, budget)
+        if field is not None:
+            run = _Search(field, encode_orders(job, orders), seed, budget, reserve)
+            run.run()
+    return orders if run is None else decode(run.field, run.best)
+
+
+class _Search:
+    def __init__(self, field: Field, tour: Tour, seed: int, budget: Budget, reserve: float) -> None:
+        self.field, self.best, self._least = field, tour, _cost(field, tour)
+        self._budget, self._reserve = budget, reserve
+        self._edges = len(tour.node) - 1
+        self._windowed = self._edges > 2 * _WINDOW
+        self._rng = np.random.default_rng(seed)
+        self._pool = ThreadPoolExecutor(budget.workers, 'route-search')
+        with budget.paused():
+            self._annealer = Annealer(field, tour)
+
+    def run(self) -> None:
+        """Cool quickly once, for a fair plan at once and the scale of its legs; then slowly."""
+        if self._budget.timed:
+            work = self._left() * _WORK_A_SECOND
+        else:
+            work = min(self._edges * min(250 * self._edges, _MOST_EFFORT), _MOST_WORK)
+        pilot = min(self._edges * _PILOT_EFFORT, work / 12)
+        try:
+            self._cool(1, pilot, pilot / max(work, 1))
+            self._cool(self._population(work), work - pilot, 1)
+        finally:
+            self._pool.shutdown(cancel_futures=True)
+
+    def _left(self) -> float:
+        return self._budget.left - self._reserve
+
+    def _population(self, work: float) -> int:
+        if self._windowed:
+            return 1
+        cores = self._budget.workers if self._budget.timed else 1
+        # The larger a tour, the less it gains from rivals and the more from slow cooling.
+        wanted = work / self._edges / _TOUR_EFFORT / max(1, self._edges / 200)
+        tours = cores * max(1, min(round(wanted), _MOST_TOURS // cores))
+        return tours if self._budget.timed else max(tours, 4 if self._edges <= 300 else 2)
+
+    def _cool(self, count: int, work: float, share: float) -> None:
+        """Anneal copies of the best tour, for so much work or this share of the time left."""
+        legs = self.best.leg[self.best.leg > 0]
+        if not len(legs) or self._left() <= 0:
+            return
+        hot, cold = self._temperatures(legs, work / count / self._edges)
+        tours = [_copy(self.best) for _ in range(count)]
+        rngs = [self._fork() for _ in tours]
+        scores, stage = np.zeros(count), 0
+        size = int(min(max(work / count / (2 * _STAGES), 20 * self._edges, 2000), self._slice()))
+        began, done, progress = self._left(), 0, 0.0
+        while progress < 1:
+            heat = hot * (cold / hot) ** (progress / 0.95) if progress < 0.95 else cold / 4
+            if self._windowed:
+                done += self._windows(tours[0], heat, work / _STAGES)
+            else:
+                tasks = [
+                    partial(self._whole, *pair, heat, size)
+                    for pair in zip(tours, rngs, strict=True)
+                ]
+                done += self._do(tasks, size)
+            costs = [_cost(self.field, tour) for tour in tours]
+            if min(costs) < self._least:
+                self.best, self._least = _copy(tours[costs.index(min(costs))]), min(costs)
+            scores = 0.7 * scores + [longest for longest, _ in costs]
+            progress = (1 - self._left() / began) / share if self._budget.timed else done / work
+            if progress * _STAGES > stage + 1:
+                stage += 1
+                ranks = np.argsort(scores, kind='stable')
+                for place in range(count * (stage + 1) // 8 - count * stage // 8):
+                    good, bad = ranks[place], ranks[-1 - place]
+                    tours[bad], scores[bad] = _copy(tours[good]), scores[good]
+
+    def _temperatures(self, legs: np.ndarray, effort: float) -> tuple[float, float]:
+        """Return where cooling starts and ends. With little time it starts cooler."""
+        cold = COLD * float(np.median(legs))
+        hot = HOT * float(legs.mean()) * min(1, effort / 10_000) ** 0.4
+        return max(hot, cold), min(cold, hot)
+
+    def _slice(self) -> int:
+        return _SLICE // SLOWDOWN if self._budget.timed else _SLICE
+
+    def _whole(self, tour: Tour, rng: np.random.Generator, heat: float, work: int) -> int:
+        """Anneal all of one tour, turning often between the kinds of move."""
+        annealer, done = self._annealer, 0
+        piece = min(work, max(2000, 30 * self._edges)) if annealer.trades else work
+        while done < work * 0.6 and self._left() > 0:
+            done += annealer.rearrange(tour, rng, heat, piece, 0, self._edges)
+            done += annealer.trade(tour, rng, heat, piece // 2)
+        return done
+
+    def _windows(self, tour: Tour, heat: float, most: float) -> int:
+        """Anneal windows side by side. Their width varies, so that far parts of a route meet."""
+        width = int(_WINDOW * 32 ** (self._rng.random() ** 3))
+        cuts = range(int(self._rng.integers(1, width)), self._edges, width)
+        effort = min(max(most / self._edges, 4), 100)
+
+        def anneal(rng: np.random.Generator, begin: int, end: int) -> int:
+            work, done = int(effort * (end - begin)) + 1, 0
+            while done < work and self._left() > 0:
+                piece = min(work - done, self._slice())
+                done += self._annealer.rearrange(tour, rng, heat, piece, begin, end)
+            return done
+
+        spans = pairwise([0, *cuts, self._edges])
+        done = self._do([partial(anneal, self._fork(), *span) for span in spans], _SLICE)
+        wanted = done * 1.3 * self._annealer.trades
+        while done < wanted and self._left() > 0:
+            done += self._annealer.trade(tour, self._rng, heat, self._slice())
+        return done
+
+    def _do(self, tasks: Sequence[Callable[[], int]], size: int) -> int:
+        """Run tasks, on threads if they are large enough to pay for that. Return their work."""
+        workers = min(self._budget.workers, len(tasks))
+        if workers == 1 or size < 20_000 or SLOWDOWN > 1:
+            return sum(task() for task in tasks)
+        return sum(self._pool.map(lambda task: task(), tasks))
+
+    def _fork(self) -> np.random.Generator:
+        return np.random.default_rng(self._rng.integers(1 << 62))
+
+
+def _cost(field: Field, tour: Tour) -> tuple[float, float]:
+    each = route_lengths(field, tour)
+    return float(each.max()), float(each.sum())
+
+
+def _copy(tour: Tour) -> Tour:
+    return Tour(*(array.copy() for array in tour))
