@@ -41,7 +41,8 @@ def read_in_bulk(text: str, options: Options) -> Reading | None:
         ):
             return None
         points = np.vstack([reading.points, numbers[:, reading.columns] + 0.0])
-        check_not_degrees(points)
+        if check_not_degrees(points):
+            return None
     except (InputError, ValueError):
         return None
     if len(points) > MAX_POINTS or not np.abs(points).max() <= MAX_COORDINATE:

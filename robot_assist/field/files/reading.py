@@ -71,7 +71,7 @@ def read_table(table: Table, options: Options) -> Reading:
     if len(choice.ground) == 1 and above:
         points = np.insert(points, 1, 0.0, axis=1)
     if not (choice.in_degrees or options.units or table.unit or headings_of(table)[used[0]].unit):
-        check_not_degrees(points)
+        notes += check_not_degrees(points)
     return Reading(
         points, used, choice.in_degrees, _kept_ids(table, ids, good, notes) or None, notes
     )
@@ -220,24 +220,26 @@ def _describe(table: Table, row: int, column: int, value: float, limit: float) -
     return f'{label} is {shown(cell)}, beyond {limit:g} degrees'
 
 
-def check_not_degrees(points: Floats) -> None:
-    """Refuse what as metres would be a field the size of a hand, far from its origin."""
+def check_not_degrees(points: Floats) -> list[str]:
+    """Refuse what as metres would be a field the size of a hand, far from its origin.
+
+    A field the size of a table is returned as a note.
+    """
     if points.shape[1] < 2:
-        return
+        return []
     top = points[:SAMPLE, :2]
     reach, span = np.abs(points[:, :2]).max(axis=0), np.ptp(points[:, :2], axis=0)
     fine = (np.abs(top - np.round(top, 3)) > 1e-9).any(axis=0).all()
-    if (
-        fine
-        and span.min() > 0
-        and span.max() < 0.2
-        and 2 < reach.max() <= 180
-        and reach.min() <= 90
-    ):
-        raise InputError(
-            f'points such as ({top[0, 0]:.9g}, {top[0, 1]:.9g}) look like latitude and longitude; '
-            'give --units lat-lon or --units lon-lat for their order, or --units m'
-        )
+    small = span.max() < 3 and reach.max() > max(2, 10 * span.max())
+    if not (fine and small and reach.max() <= 180 and reach.min() <= 90):
+        return []
+    doubt = (
+        f'points such as ({top[0, 0]:.9g}, {top[0, 1]:.9g}) look like latitude and longitude; '
+        'give --units lat-lon or --units lon-lat for their order, or --units m'
+    )
+    if span.min() > 0 and span.max() < 0.2:
+        raise InputError(doubt)
+    return [f'it is read as metres, but {doubt}'] if span.any() else []
 
 
 def _as_id(cell: Cell) -> str:

@@ -22,7 +22,9 @@ MAX_ROWS = MAX_POINTS + SAMPLE
 
 Row = Sequence[Cell]
 
-_NEAR_NUMBER = re.compile(r'[-+]?[.,\d]+([\s;,][-+]?[.\d]+){0,3}\S?\d*\s*')
+_NEAR_NUMBER = re.compile(
+    r'[-+]?[.,\d]+([\s;,][-+]?[.\d]+){0,3}\S?\d*\s*|\s*(nan|#?n/?a|null|none|-?inf|[-?])\s*', re.I
+)
 
 
 @dataclass(eq=False)
@@ -180,7 +182,7 @@ def _aligned_table(
         ):
             raise InputError(f'{place(index)} has numbers above the header, {place(len(above))}')
     table.prose = '\n'.join(' '.join(map(str, row)) for row in above)
-    if any(re.search(r'\d', str(cell)) for row in above for cell in row):
+    if above and (names is None or re.search(r'\d', table.prose)):
         table.notes.append(f'what stands above {place(len(above))} is taken for a title')
     return table
 

@@ -129,6 +129,8 @@ def test_one_coordinate_is_a_line(read, text, line):
         ('x,y\n1,2\n1e12,0\n', 'beyond the limit'),
         ('abc,2\n3,4\n5,6\n', "line 1: column 1 is 'abc'"),
         ('1,\n3,4\n5,6\n', 'line 1: column 2 is blank'),
+        ('nan\n2\n3\n', "line 1: column 1 is 'nan'"),
+        ('n/a,n/a\n1,2\n3,4\n', 'line 1'),
         ('1.O\n2\n3\n', "line 1: column 1 is '1.O'"),
         ('1,a\n3,b\n5,6\n', "line 1: column 2 is 'a'"),
         ('x,y\n1,5,2,5\n', 'line 2: it has 4 cells where the header has 2'),
@@ -157,6 +159,10 @@ def test_skipped_rows_are_named_and_their_ids_go_with_them(read):
     found = read('id,x,y\na,1,2\nb,,4\nc,5,6\nd,?,?\n', skip_bad_rows=True)
     assert (found.points.tolist(), found.ids) == ([[1, 2], [5, 6]], ('a', 'c'))
     assert "line 3 (id 'b'), line 5 (id 'd')" in found.notes[0]
+
+
+def test_a_title_that_might_be_a_row_is_noted(read):
+    assert 'above line 2 is taken for a title' in read('a,,\nb,1,2\n').notes[0]
 
 
 def test_skipping_every_row_is_refused(refusal):

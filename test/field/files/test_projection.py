@@ -86,3 +86,9 @@ def test_geojson_keeps_names_and_honours_its_reference_system(read):
 )
 def test_refusals(refusal, text, expected):
     assert expected in refusal(text)
+
+
+def test_metres_that_might_be_degrees_are_noted(read):
+    found = read('48.5812,7.7512\n48.9,7.2512\n')
+    assert found.points[0].tolist() == [48.5812, 7.7512]
+    assert 'read as metres, but' in found.notes[0]
