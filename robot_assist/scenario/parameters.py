@@ -63,6 +63,7 @@ class Spec:
     def _convert_one(self, value: Any) -> Any:
         try:
             result = _as_kind(value, self.kind)
+            result = result.lower() if self.choices else result
         except (KeyError, OverflowError, TypeError, ValueError):
             shown = repr(value)[:60]
             raise InputError(
@@ -84,7 +85,7 @@ def _as_kind(value: Any, kind: type) -> Any:
     if kind is bool:
         return _TRUTH[str(value).lower()]
     if kind is str:
-        return os.fspath(value)
+        return str(value) if type(value) is int else os.fspath(value)
     if isinstance(value, bool) or not isinstance(value, (str, numbers.Real)):
         raise TypeError
     if kind is int and str(value).lstrip('+-').isdigit():

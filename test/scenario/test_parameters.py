@@ -11,6 +11,7 @@ def test_text_and_integers_become_the_declared_type():
     scenario = Scenario(rate=2, count='4', capacity='[3, 5]', start=1, radius='auto', area='0 9')
     assert isinstance(scenario.rate, float)
     assert (scenario.count, scenario.capacity, scenario.start) == (4, (3, 5), (1.0,))
+    assert Scenario(planner='GM', sensors=2026) == Scenario(planner='gm', sensors='2026')
     assert (scenario.radius, scenario.area) == (None, (0.0, 9.0))
 
 
