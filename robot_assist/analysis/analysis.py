@@ -1,0 +1,115 @@
+"""The Python API of `robot-assist analyze`."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from robot_assist.analysis.bag.recording import read_recording
+from robot_assist.analysis.legs import Leg
+from robot_assist.analysis.outputs import replacing
+from robot_assist.analysis.study import Study
+from robot_assist.analysis.summary import Summary, strict, summarise
+from robot_assist.analysis.wording import plain
+from robot_assist.field.files.text import user_path
+
+if TYPE_CHECKING:
+    from robot_assist.planning.plan import Plan
+
+# As in mission.folder, which is slow to import.
+BAG, PLAN = 'bag', 'plan.json'
+
+
+class Analysis:
+    """What `analyze` found in one bag.
+
+    Attributes:
+        summary: The keys of `summary.json`, with None for what the bag does not tell.
+        legs: A dictionary for each leg, with the columns of the CSV file.
+        placements: A dictionary for each target: the sensor that fills it, and the error.
+
+    """
+
+    def __init__(self, study: Study, summary: Summary) -> None:
+        self._study = study
+        self.summary = summary
+        self.legs: list[dict[str, Any]] = [
+            strict({'leg': number, **vars(leg)}) for number, leg in enumerate(study.itinerary.legs)
+        ]
+        self.placements: list[dict[str, Any]] = study.placements
+
+    def write_report(self, path: str | Path) -> None:
+        """Write the report: one HTML file that needs nothing else."""
+        from robot_assist.analysis.report import render_report
+
+        page = render_report(self._study, self.summary)
+        with replacing(user_path(path)) as draft:
+            draft.write_text(page, 'utf-8', 'backslashreplace')
+
+    def write_plot(self, path: str | Path) -> None:
+        """Write a picture of the planned against the driven route."""
+        from robot_assist.analysis.driven import driven_path
+        from robot_assist.analysis.plots import plot_run
+
+        study = self._study
+        final = study.field.after if study.field else None
+        plot_run(study.plan, driven_path(study), final, user_path(path))
+
+    def write_csv(self, path: str | Path) -> None:
+        """Write a row for each leg."""
+        write_legs([self], path)
+
+
+def analyze(
+    bag: str | Path,
+    *,
+    topic: str | None = None,
+    plan: Plan | str | Path | None = None,
+    exponent: float | None = None,
+) -> Analysis:
+    """Work out what a mission cost.
+
+    Args:
+        bag: A rosbag2 folder, one of its files, or the folder of a run.
+        topic: The odometry, if the conventional one is not meant: a topic of odometry or poses,
+            or a transform as ``/tf:PARENT.CHILD``.
+        plan: A plan or a plan file, in place of the one in the bag.
+        exponent: The a of the costs, in place of the plan's.
+
+    Raises:
+        InputError: If there is no bag or no odometry, or it is not clear which is meant.
+
+    """
+    if exponent is not None:
+        from robot_assist.planning.cost import check_exponent
+
+        exponent = check_exponent(exponent)
+    if isinstance(plan, str | Path):
+        from robot_assist.planning.document import load_plan
+
+        plan = load_plan(plan)
+    path = user_path(bag)
+    is_run = (path / BAG).is_dir() and not (path / 'metadata.yaml').exists()
+    recording = read_recording(path / BAG if is_run else path, topic)
+    study = Study(recording, plan, path / PLAN if is_run else None)
+    return Analysis(study, summarise(study, str(bag), exponent))
+
+
+def write_legs(analyses: Sequence[Analysis], path: str | Path) -> None:
+    """Write the legs of one or more bags as CSV."""
+    with replacing(user_path(path)) as draft, draft.open('w', encoding='utf-8', newline='') as file:
+        writer = csv.writer(file)
+        writer.writerow(['bag', 'leg', *(column.name for column in fields(Leg))])
+        for analysis in analyses:
+            bag = analysis.summary['bag']
+            writer.writerows(map(_cell, (bag, *leg.values())) for leg in analysis.legs)
+
+
+def _cell(value: Any) -> Any:
+    """Keep a spreadsheet from taking a name for a formula."""
+    if isinstance(value, str):
+        return "'" * value.lstrip().startswith(('=', '+', '-', '@')) + plain(value)
+    return round(value, 6) + 0.0 if isinstance(value, float) else value

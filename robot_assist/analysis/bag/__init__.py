@@ -1,0 +1,1 @@
+"""Reading rosbags, whole or damaged, with no ROS installed."""

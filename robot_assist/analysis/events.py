@@ -1,0 +1,111 @@
+"""The events of a mission and of its simulator, checked so that the rest can rely on them."""
+
+import json
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from robot_assist.analysis.track import Track
+from robot_assist.analysis.travel import Part
+from robot_assist.field.points import MAX_COORDINATE
+
+Event = dict[str, Any]
+_Checks = Mapping[str, Callable[[Any], bool]]
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 1e18
+
+
+def _is_index(value: Any) -> bool:
+    return type(value) is int and 0 <= value < 2**31
+
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str)
+
+
+def _is_point(value: Any) -> bool:
+    is_pair = isinstance(value, list) and len(value) == 2
+    return is_pair and all(_is_number(each) and abs(each) <= MAX_COORDINATE for each in value)
+
+
+_KEYS: _Checks = {
+    **dict.fromkeys(('time', 'distance', 'drop_tolerance', 'wall_seconds'), _is_number),
+    **dict.fromkeys(('step', 'sensor', 'load'), _is_index),
+    **dict.fromkeys(('event', 'transport', 'simulator', 'reason', 'cause'), _is_text),
+    'status': lambda value: value in ('completed', 'failed', 'aborted'),
+    'position': _is_point,
+    'positions': lambda rows: (
+        isinstance(rows, list) and all(r is None or _is_point(r) for r in rows)
+    ),
+    'empty_targets': lambda value: isinstance(value, list) and all(map(_is_index, value)),
+    'steps': lambda value: isinstance(value, list),
+}
+MISSION_EVENTS = {
+    'started': (),
+    'arrived': ('step',),
+    'picked': ('sensor',),
+    'dropped': ('sensor', 'position'),
+    'missing': ('sensor',),
+    'replanned': ('steps', 'position'),
+    'held': (),
+    'released': (),
+    'finished': ('status',),
+}
+TRUTH_EVENTS = {'survey': ('positions',), 'picked': ('sensor',), 'dropped': ('sensor', 'position')}
+"""The events that are understood, and the keys that each cannot do without."""
+
+
+def parse_events(
+    texts: Mapping[str, float], known: Mapping[str, tuple[str, ...]], track: Track | None
+) -> tuple[list[Event], int]:
+    """Return the known events, timed on the track's clock, and the number that were malformed."""
+    events, malformed, latest = [], 0, -math.inf
+    for text, logged in texts.items():
+        try:
+            given = json.loads(text).items()
+        except (ValueError, AttributeError, RecursionError):
+            given = ()
+        event = {key: value for key, value in given if key in _KEYS and _KEYS[key](value)}
+        if 'event' in event and event['event'] not in known:
+            continue
+        if any(
+            key not in event for key in ('event', 'time', *known.get(event.get('event', ''), ()))
+        ):
+            malformed += 1
+            continue
+        latest = max(latest, track.on_clock(event['time'], logged) if track else event['time'])
+        events.append(event | {'time': float(latest)})
+    return events, malformed
+
+
+def of_kind(events: list[Event], *kinds: str) -> list[Event]:
+    """Return the events of these kinds."""
+    return [event for event in events if event['event'] in kinds]
+
+
+def mission_parts(events: list[Event]) -> list[Part]:
+    """Return the stretches from each start to its finish, or to its last event."""
+    parts: list[Part] = []
+    for event in events:
+        time, kind = event['time'], event['event']
+        if kind == 'started':
+            parts.append((time, time, False))
+        elif parts and not parts[-1][2]:
+            parts[-1] = (parts[-1][0], time, kind == 'finished')
+        elif not parts:
+            # A late recorder missed the start, or the mission ended without one.
+            parts.append((time, time, True) if kind == 'finished' else (-math.inf, time, False))
+    return parts
+
+
+def ending(events: list[Event]) -> Event | None:
+    """Return the `finished` event that counts, if the mission was not cut off."""
+    bounds = of_kind(events, 'started', 'finished')
+    return bounds[-1] if bounds and bounds[-1]['event'] == 'finished' else None
+
+
+def latest(events: list[Event], key: str) -> Any:
+    """Return the last value that any event gave for a key, or None."""
+    return next((event[key] for event in reversed(events) if key in event), None)

@@ -1,0 +1,141 @@
+"""The report: one HTML file with its style, script and data inside."""
+
+import base64
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from importlib import resources
+from typing import Any
+
+import jinja2
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robot_assist import __version__
+from robot_assist.analysis import wording
+from robot_assist.analysis.driven import driven_path
+from robot_assist.analysis.study import Study
+from robot_assist.analysis.summary import Summary, strict
+from robot_assist.analysis.tables import excess, leg_table, placement_table
+from robot_assist.field.points import planar
+
+_MAX_ROWS = 400
+
+
+def render_report(study: Study, summary: Summary) -> str:
+    """Return the page. Every text from a user's file is escaped, and no other script may run."""
+    template, style, *scripts = (
+        resources.files('robot_assist.analysis').joinpath(name).read_text('utf-8')
+        for name in ('report.html', 'report.css', 'drawing.js', 'report.js')
+    )
+    script = '\n'.join(scripts)
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.policies['json.dumps_kwargs'] = {'separators': (',', ':'), 'allow_nan': False}
+    legs = [{'leg': number, **vars(leg)} for number, leg in enumerate(study.itinerary.legs)]
+    sections = {
+        heading: [(label, text) for label, text in rows if text]
+        for heading, rows in wording.sections(summary).items()
+    }
+    return environment.from_string(template).render(
+        summary=summary,
+        verdict=_verdict(summary),
+        checks=[
+            ('Coverage', summary['coverage_ok'], wording.coverage(summary)),
+            ('Separation', summary['separation_ok'], wording.separation(summary)),
+        ],
+        placement=wording.placement(summary),
+        before=_before(study, summary),
+        distances=dict(sections['Distance']),
+        sections=sections,
+        legs=leg_table(_worst(legs, lambda leg: abs(excess(leg) or 0))),
+        leg_count=len(legs),
+        placements=placement_table(_worst(study.placements, _error)),
+        placement_count=len(study.placements),
+        data=_data(study, summary),
+        style=style,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        version=__version__,
+    )
+
+
+def _verdict(summary: Summary) -> tuple[str, str]:
+    """Return the headline and its tone."""
+    status = summary['status']
+    if status is None:
+        return f'{wording.metres(summary["odometry_distance"]) or "No distance"} driven', 'plain'
+    if status != 'completed':
+        return f'Mission {status}', 'bad'
+    unmet = [name for name in ('coverage', 'separation') if summary[f'{name}_ok'] is False]
+    if unmet:
+        return f'Mission completed, but {" and ".join(unmet)} fail{"s" * (len(unmet) == 1)}', 'bad'
+    return 'Mission completed', 'good'
+
+
+def _before(study: Study, summary: Summary) -> list[str | None]:
+    """Say how coverage and separation stood at the start."""
+    if not (study.plan and study.plan.requirement):
+        return []
+    from robot_assist.analysis.placement import judge
+
+    sensors = study.field.before if study.field else planar(study.plan.sensors)
+    then = summary | judge(study.plan, sensors)
+    return [wording.coverage(then), wording.separation(then)]
+
+
+def _error(placement: Mapping[str, Any]) -> float:
+    return np.inf if placement['error'] is None else placement['error']
+
+
+def _worst(
+    rows: Sequence[Mapping[str, Any]], badness: Callable[[Mapping[str, Any]], float]
+) -> Sequence[Mapping[str, Any]]:
+    return rows if len(rows) <= _MAX_ROWS else sorted(rows, key=badness, reverse=True)[:_MAX_ROWS]
+
+
+def _data(study: Study, summary: Summary) -> dict[str, Any]:
+    """Return what the script draws. Times count from the start."""
+    plan, field, path, start = study.plan, study.field, driven_path(study), study.start
+    data: dict[str, Any] = dict.fromkeys(('plan', 'path', 'before', 'after'))
+    if plan:
+        route, need = plan.routes[0], plan.requirement
+        data['before'] = _rounded(planar(plan.sensors))
+        data['plan'] = {
+            'isLine': plan.dim == 1,
+            'targets': _rounded(planar(plan.targets)),
+            'route': _rounded(planar(np.vstack([route.start, route.positions]))),
+            'metres': _rounded(np.append(0, np.cumsum(route.legs()))),
+            'names': plan.sensor_ids,
+            'region': need and _rounded(planar(need.region)),
+            'radius': need and need.radius,
+            'isDisc': need and need.sensing == 'disc',
+        }
+    if field:
+        data |= {'before': _rounded(field.before), 'after': _rounded(field.after)}
+    if path:
+        counted = {'odometry': study.odometry, 'truth': study.truth}
+        data['path'] = {
+            'source': path.source,
+            'time': _rounded(path.clock - start),
+            **{name: _rounded(getattr(path, name)) for name in ('x', 'y', 'yaw')},
+            **{key: t and _rounded(t.at(t.metres, path.clock)) for key, t in counted.items()},
+        }
+    legs = [leg for leg in study.itinerary.legs if leg.start is not None]
+    return data | strict(
+        {
+            'duration': study.end - start,
+            'capacity': summary['capacity'],
+            'hole': summary['worst_hole'] if summary['coverage_ok'] is False else None,
+            'pair': summary['closest_pair'] if summary['separation_ok'] is False else None,
+            'changes': [(time - start, *move) for time, *move in field.changes] if field else [],
+            'loads': [(time - start, load) for time, load in study.itinerary.loads],
+            'holds': [(a - start, b - start, cause) for a, b, cause in study.itinerary.holds],
+            'legs': [
+                (leg.start, leg.action, leg.sensor, leg.analytic_distance, leg.outcome)
+                for leg in legs
+            ],
+        }
+    )
+
+
+def _rounded(values: ArrayLike) -> Any:
+    return strict(np.round(values, 4))

@@ -1,0 +1,38 @@
+"""The files that every run leaves in its folder, however it ended."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from robot_assist.analysis.analysis import BAG, PLAN, Analysis
+from robot_assist.analysis.bag.recording import Recording, read_recording
+from robot_assist.analysis.outputs import replacing
+from robot_assist.analysis.study import Study
+from robot_assist.analysis.summary import strict, summarise
+from robot_assist.analysis.wording import describe
+from robot_assist.field.errors import InputError
+
+__all__ = ['describe', 'write_results']
+
+
+def write_results(folder: Path, **facts: Any) -> dict[str, Any]:
+    """Write summary.json, report.html and route.png from a run's bag, and return the summary.
+
+    `facts` override the summary's keys, or add to them.
+    """
+    try:
+        recording = read_recording(folder / BAG)
+    except InputError as error:
+        recording = Recording(warnings=[f'Nothing was measured: {error}.'])
+    recording.is_mission = True
+    study = Study(recording, None, folder / PLAN)
+    summary = summarise(study, str(folder / BAG))
+    if facts.get('status', summary['status']) != summary['status']:
+        summary['reason'] = None
+    summary |= strict(facts)
+    with replacing(folder / 'summary.json') as draft:
+        draft.write_text(json.dumps(summary, indent=2, allow_nan=False) + '\n', 'ascii')
+    analysis = Analysis(study, summary)
+    analysis.write_report(folder / 'report.html')
+    analysis.write_plot(folder / 'route.png')
+    return summary

@@ -1,0 +1,187 @@
+"""A summary in words, for the terminal and the report. Any key may be absent or None."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from robot_assist.field.points import describe_point
+
+Row = tuple[str, str | None]
+_Summary = Mapping[str, Any]
+
+_CAUSES = {
+    'replanning': 'Replanning',
+    'not_driven': 'Steps not driven',
+    'steering': 'Steering and stopping',
+    'odometry_error': 'Odometry error',
+}
+_BELIEF = "by the robot's own belief; there is no ground truth"
+
+
+def describe(summary: _Summary) -> str:
+    """Return the few lines that say how a run went."""
+    distances = [
+        f'{name} {text}'
+        for name in ('analytic', 'odometry', 'true')
+        if (text := _distance(summary, name))
+    ]
+    rows = [
+        ('Status', status(summary)),
+        ('Distance', ', '.join(distances)),
+        ('Placement', placement(summary)),
+        ('Coverage', coverage(summary)),
+        ('Separation', separation(summary)),
+        *(('Warning', warning) for warning in summary.get('warnings') or ()),
+    ]
+    return '\n'.join(f'{name + ":":12}{plain(text)}' for name, text in rows if text)
+
+
+def plain(text: str) -> str:
+    """Return text in which nothing can steer a terminal or fail to encode."""
+    return ''.join(each if each.isprintable() else repr(each)[1:-1] for each in text)
+
+
+def sections(summary: _Summary) -> dict[str, list[Row]]:
+    """Return all the figures under their headings. A row's text is None if it is not known."""
+    get, difference = summary.get, summary.get('difference') or {}
+    rotation = get('rotation')
+    return {
+        'Mission': [
+            ('Status', status(summary)),
+            ('Planner', get('planner')),
+            ('Sensors', number(get('sensors'), ',')),
+            ('Targets', number(get('targets'), ',')),
+            ('Capacity', number(get('capacity'), ',')),
+            ('Odometry topic', get('topic')),
+            ('Messages', number(get('messages'), ',')),
+        ],
+        'Distance': [
+            ('Analytic', _distance(summary, 'analytic')),
+            ('Odometry', _distance(summary, 'odometry')),
+            ('True', _distance(summary, 'true')),
+            ('Raw odometry', metres(get('raw_distance'))),
+            ('Left out', left_out(summary)),
+            ('Loaded', _share(get('loaded_distance'), get('odometry_distance'), ',.3f', ' m')),
+            ('Empty', _share(get('empty_distance'), get('odometry_distance'), ',.3f', ' m')),
+            ('Lower bound', metres(get('lower_bound'))),
+        ],
+        'Odometry minus analytic': [
+            (label, number(difference.get(key), '+,.3f', ' m')) for key, label in _CAUSES.items()
+        ],
+        'Time and motion': [
+            ('Duration', number(get('sim_seconds'), ',.1f', ' s')),
+            *(
+                (name.title(), _share(get(f'{name}_seconds'), get('sim_seconds'), ',.1f', ' s'))
+                for name in ('driving', 'turning', 'handling', 'held')
+            ),
+            ('Rotation', number(rotation and math.degrees(rotation), ',.0f', ' degrees')),
+            ('Mean speed', number(get('mean_speed'), '.3f', ' m/s')),
+            ('Top speed', number(get('max_speed'), '.3f', ' m/s')),
+        ],
+        'Cost': [
+            ('Exponent a', number(get('exponent'), 'g')),
+            *(
+                (f'Robot, {name}', number(get(f'{name}_cost'), ',.6g'))
+                for name in ('analytic', 'odometry', 'true')
+            ),
+            ('Autonomous movement', number(get('autonomous_cost'), ',.6g')),
+            *(
+                (
+                    f'{bound["name"]}, {bound["kind"]} bound',
+                    f'{bound["value"]:,.6g} ({bound["meaning"]})',
+                )
+                for bound in get('bounds') or ()
+            ),
+        ],
+        'Field at the end': [
+            ('Placement error', placement(summary)),
+            ('Coverage', coverage(summary)),
+            ('Separation', separation(summary)),
+        ],
+    }
+
+
+def number(value: float | None, form: str, unit: str = '') -> str | None:
+    """Format a number that may be unknown."""
+    return None if value is None else f'{value:{form}}{unit}'
+
+
+def metres(value: float | None) -> str | None:
+    """Format a length that may be unknown."""
+    return number(value, ',.3f', ' m')
+
+
+def status(summary: _Summary) -> str | None:
+    """Say how the mission ended, and why."""
+    return ': '.join(filter(None, [summary.get('status'), summary.get('reason')])) or None
+
+
+def placement(summary: _Summary) -> str | None:
+    """Say how far the sensors lie from the targets."""
+    errors = summary.get('placement_errors') or []
+    words = []
+    if (worst := summary.get('max_placement_error')) is not None:
+        mean = metres(summary.get('mean_placement_error'))
+        words.append(f'at most {metres(worst)} off target' + (f', mean {mean}' if mean else ''))
+    if empty := errors.count(None):
+        words.append(f'no sensor for {empty:,} of {len(errors):,} targets')
+    belief = f' ({_BELIEF})' if summary.get('field_source') == 'belief' else ''
+    return '; '.join(words) + belief if words else None
+
+
+def coverage(summary: _Summary) -> str | None:
+    """Say whether coverage holds, and where it is thinnest."""
+    if (holds := summary.get('coverage_ok')) is None:
+        return 'not judged (no radius given)' if summary.get('field_source') else None
+    verdict, hole = 'holds' if holds else 'fails', summary.get('worst_hole')
+    if not hole:
+        return verdict
+    return (
+        f'{verdict}: the worst hole, at {describe_point(hole["position"])}, is '
+        f'{metres(hole["distance"])} from a sensor (radius {metres(summary.get("radius"))})'
+    )
+
+
+def separation(summary: _Summary) -> str | None:
+    """Say whether separation holds, and which sensors are closest."""
+    if (holds := summary.get('separation_ok')) is None:
+        return 'not judged (no separation given)' if summary.get('field_source') else None
+    verdict, pair = 'holds' if holds else 'fails', summary.get('closest_pair')
+    if not pair:
+        return verdict
+    one, other = (name or i for name, i in zip(pair['sensor_ids'], pair['sensors'], strict=True))
+    return (
+        f'{verdict}: the closest pair, sensors {one} and {other}, is '
+        f'{metres(pair["distance"])} apart (least allowed {metres(summary.get("separation"))})'
+    )
+
+
+def left_out(summary: _Summary) -> str | None:
+    """Say what the odometer did not count."""
+    if not (out := summary.get('left_out')):
+        return None
+    words = [
+        out['jumps'] and f'{_counted(out["jumps"], "jump")} of {metres(out["jump_distance"])}',
+        out['noise_distance'] >= 5e-4 and f'{metres(out["noise_distance"])} of noise',
+        out['invalid_samples'] and f'{_counted(out["invalid_samples"], "sample")} not finite',
+        out['out_of_order_samples']
+        and _counted(out['out_of_order_samples'], 'repeated or backward stamp'),
+        out['clock_resets'] and _counted(out['clock_resets'], 'clock reset'),
+    ]
+    return ', '.join(filter(None, words)) or 'nothing'
+
+
+def _counted(count: int, noun: str) -> str:
+    return f'{count:,} {noun}{"s" * (count != 1)}'
+
+
+def _distance(summary: _Summary, source: str) -> str | None:
+    value, planned = summary.get(f'{source}_distance'), summary.get('analytic_distance')
+    if value is None or not planned or source == 'analytic':
+        return metres(value)
+    return f'{metres(value)} ({value / planned - 1:+.2%})'
+
+
+def _share(value: float | None, whole: float | None, form: str, unit: str) -> str | None:
+    text = number(value, form, unit)
+    return f'{text} ({value / whole:.0%})' if value is not None and whole else text
