@@ -20,7 +20,7 @@ CLOSE = 0.03
 # Sensors along an axis, and the pairs of axes drawn at each size. Placement is the slow part of
 # the slack regime, so it gets fewer.
 _SAMPLING = {
-    'slack': ((256, 1024, 4096), 40),
+    'slack': ((256, 1024, 4096), 25),
     'tight': ((256, 1024, 4096, 16384), 150),
     'wide': ((1024, 4096, 16384, 65536), 25),
 }

@@ -3,11 +3,13 @@
 import contextlib
 import os
 import signal
+import socket
 import time
 from functools import partial
 
 import pytest
 
+from robot_assist.experiments import workers
 from robot_assist.experiments.workers import run_jobs
 from robot_assist.field.errors import InputError
 
@@ -34,3 +36,13 @@ def test_ctrl_c_stops_the_jobs_even_if_a_search_swallows_it():
             list(done)
     finally:
         signal.signal(signal.SIGINT, before)
+
+
+def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
+    pytest.importorskip('distributed')
+    monkeypatch.setattr(workers, '_CONNECT_SECONDS', 0.2)
+    with socket.socket() as silent:
+        silent.bind(('127.0.0.1', 0))
+        address = f'tcp://127.0.0.1:{silent.getsockname()[1]}'
+        with pytest.raises(InputError, match=address), run_jobs([int], None, address):
+            pass
