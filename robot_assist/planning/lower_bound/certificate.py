@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
-from robot_assist.field.points import SAME_PLACE, Floats, ascending
+from robot_assist.field.points import SAME_PLACE, ascending
 from robot_assist.planning.gm import gm_layout
 from robot_assist.planning.lower_bound.cuts import cut_bound
 from robot_assist.planning.lower_bound.transport import potential, transport_bound

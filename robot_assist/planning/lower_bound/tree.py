@@ -12,7 +12,6 @@ call at each stop once, and so not those that set sensors down on the way.
 """
 
 import math
-import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -53,7 +52,7 @@ def tree_bounds(
     for done in range(rounds):
         if budget.left < seconds:
             return
-        since = time.perf_counter()
+        since = budget.spent
         one, other = _least_tree(points, price, height)
         climb = height[one] - height[other]
         ending = price - height + homeward - price[0]
@@ -77,7 +76,7 @@ def tree_bounds(
         size = _STEP * known / count * (1 - progress) ** 2
         price += size * drift[0]
         height += size * drift[1]
-        seconds = time.perf_counter() - since
+        seconds = budget.spent - since
 
 
 def _workspace(points: Floats, price: Floats, height: Floats) -> list[Any]:

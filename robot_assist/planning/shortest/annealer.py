@@ -56,7 +56,7 @@ class Annealer:
 
     def _arguments(
         self, tour: Tour, rng: np.random.Generator, heat: float, work: int
-    ) -> tuple[Any, ...]:
+    ) -> tuple[Field, Tour, Any, Any, int]:
         throws = work // _WORK_A_THROW + 1
         dice, slacks = rng.integers(1 << 62, size=throws), rng.exponential(heat, throws)
         return self._shared, Tour(*map(shared, tour)), shared(dice), shared(slacks), work

@@ -2,9 +2,9 @@
 
 import math
 import os
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from time import perf_counter
 
 
 class Budget:
@@ -16,17 +16,16 @@ class Budget:
     """
 
     def __init__(self, seconds: float | None, workers: int | None) -> None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, 'sched_getaffinity') else os.cpu_count()
-        self.workers = min(workers or cores or 1, cores or 1)
+        self.workers = min(workers or _cores(), _cores())
         self.timed = seconds is not None
         self.interrupted = False
         self._seconds = math.inf if seconds is None else seconds
-        self._began = time.perf_counter()
+        self._began = perf_counter()
 
     @property
     def spent(self) -> float:
         """The seconds that have counted against the limit."""
-        return time.perf_counter() - self._began
+        return perf_counter() - self._began
 
     @property
     def left(self) -> float:
@@ -36,11 +35,11 @@ class Budget:
     @contextmanager
     def paused(self) -> Iterator[None]:
         """Stop the clock, while compiled code is made or loaded."""
-        since = time.perf_counter()
+        since = perf_counter()
         try:
             yield
         finally:
-            self._began += time.perf_counter() - since
+            self._began += perf_counter() - since
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:
@@ -49,3 +48,7 @@ class Budget:
             yield
         except KeyboardInterrupt:
             self.interrupted = True
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, 'sched_getaffinity') else os.cpu_count() or 1

@@ -32,7 +32,7 @@ def inlined(function: _Function) -> _Function:
     """Mark a small function that only compiled code calls."""
     if numba is None:
         return function
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return numba.njit(**_OPTIONS | {'no_cpython_wrapper': True, 'forceinline': True})(function)
 
 
 def kernel(function: _Function) -> _Function:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from robot_assist.field.points import Floats, Indices
@@ -61,7 +62,7 @@ def _nodes(job: Job) -> Floats:
 
 def _neighbours(
     points: Floats, sensors: int, stops: int, budget: Budget
-) -> tuple[Indices, Floats] | None:
+) -> tuple[NDArray[np.uint32], Floats] | None:
     """Return each node's nearest sensors and nearest targets in one list, and their distances."""
     each = 11 if stops <= 50_000 else 6
     # Shaken a little, equal points get different neighbours and do not clog the tree.

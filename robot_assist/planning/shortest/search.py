@@ -6,7 +6,7 @@ windows that the cores share out. Each tour or window has its own random numbers
 fixed amount of work, so the number of cores changes only how soon a round is over.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import pairwise
