@@ -1,3 +1,103 @@
-"""Plan, drive and cost the route of a robot that carries wireless sensors into place."""
+"""Plan, drive and cost the route of a robot that carries wireless sensors into place.
+
+The names in `__all__` are the public API. Each is imported on first use, so that a node or a
+command pays only for what it needs.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
 
 __version__ = '0.1.0'
+
+if TYPE_CHECKING:
+    from robot_assist.field.coverage import Requirement
+    from robot_assist.field.deployment import deploy
+    from robot_assist.field.errors import InputError
+    from robot_assist.field.files import read_points
+    from robot_assist.field.least_movement import least_movement
+    from robot_assist.field.reliability import expected_coverage
+    from robot_assist.planning.bounds import (
+        corollary_1,
+        corollary_2,
+        lemma_1,
+        plan_bounds,
+        theorem_2,
+        theorem_3,
+        theorem_4,
+        theorem_5,
+    )
+    from robot_assist.planning.check import check_plan
+    from robot_assist.planning.cost import autonomous_cost, robot_cost
+    from robot_assist.planning.document import load_plan, save_plan
+    from robot_assist.planning.plan import Action, Plan, Route
+    from robot_assist.planning.solve import solve
+    from robot_assist.scenario.planner import make_plan
+    from robot_assist.scenario.scenario import Scenario
+    from robot_assist.simulation.run import run_mission
+
+__all__ = [
+    'Action',
+    'InputError',
+    'Plan',
+    'Requirement',
+    'Route',
+    'Scenario',
+    'autonomous_cost',
+    'check_plan',
+    'corollary_1',
+    'corollary_2',
+    'deploy',
+    'expected_coverage',
+    'least_movement',
+    'lemma_1',
+    'load_plan',
+    'make_plan',
+    'plan_bounds',
+    'read_points',
+    'robot_cost',
+    'run_mission',
+    'save_plan',
+    'solve',
+    'theorem_2',
+    'theorem_3',
+    'theorem_4',
+    'theorem_5',
+]
+
+_HOMES = {
+    'field.coverage': ('Requirement',),
+    'field.deployment': ('deploy',),
+    'field.errors': ('InputError',),
+    'field.files': ('read_points',),
+    'field.least_movement': ('least_movement',),
+    'field.reliability': ('expected_coverage',),
+    'planning.bounds': (
+        'corollary_1',
+        'corollary_2',
+        'lemma_1',
+        'plan_bounds',
+        'theorem_2',
+        'theorem_3',
+        'theorem_4',
+        'theorem_5',
+    ),
+    'planning.check': ('check_plan',),
+    'planning.cost': ('autonomous_cost', 'robot_cost'),
+    'planning.document': ('load_plan', 'save_plan'),
+    'planning.plan': ('Action', 'Plan', 'Route'),
+    'planning.solve': ('solve',),
+    'scenario.planner': ('make_plan',),
+    'scenario.scenario': ('Scenario',),
+    'simulation.run': ('run_mission',),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f'{__name__}.{home}'), name)
+    raise AttributeError(f'module {__name__!r} has no attribute {name!r}')
+
+
+def __dir__() -> list[str]:
+    return [*__all__, '__version__']

@@ -58,7 +58,8 @@ class Pacer:
             if early <= 0:
                 break
             time.sleep(min(early, 0.05))
-        self._bar.update(min(mission.distance, self._bar.total) - self._bar.n)
+        if not self._bar.disable and elapsed % 1 < self._simulator.period:
+            self._bar.update(min(mission.distance, self._bar.total) - self._bar.n)
         if not mission.is_started and elapsed > _LONGEST_WAIT and mission.lacks():
             mission.halt(self._simulator.time, 'failed', f'never received {mission.lacks()}')
         if self._signals.reason:
