@@ -1,11 +1,7 @@
-"""Where results go, so that no earlier result is lost unasked and none is left half written."""
+"""Where results go, so that no earlier result is lost unasked."""
 
 import itertools
 import os
-import secrets
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from robot_assist.field.errors import InputError
@@ -31,17 +27,3 @@ def check_output(path: str | Path, overwrite: bool) -> Path:
     if not os.access(file.parent, os.W_OK):
         raise InputError(f'cannot write {path}: the folder {file.parent} is read-only')
     return file
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a draft to write, which takes the file's place only once it is whole."""
-    file = Path(os.path.realpath(path))
-    draft = file.with_name(f'.draft-{secrets.token_hex(6)}{path.suffix}')
-    try:
-        yield draft
-        if file.exists():
-            shutil.copymode(file, draft)
-        draft.replace(file)
-    finally:
-        draft.unlink(missing_ok=True)

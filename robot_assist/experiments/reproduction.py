@@ -9,10 +9,11 @@ from typing import Any
 
 from tqdm import tqdm
 
+from robot_assist.analysis.outputs import replacing
 from robot_assist.experiments.claims import CLAIMS, REGIMES, Claim
 from robot_assist.experiments.figures import FIGURES, FigurePoint, measure_figure
 from robot_assist.experiments.growth import Growth, measure_growth
-from robot_assist.experiments.outputs import check_output, replacing
+from robot_assist.experiments.outputs import check_output
 from robot_assist.experiments.workers import run_jobs
 from robot_assist.field.errors import InputError
 from robot_assist.field.files.text import user_path

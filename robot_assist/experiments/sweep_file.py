@@ -11,7 +11,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
-from robot_assist.experiments.outputs import check_output, replacing
+from robot_assist.analysis.outputs import replacing
+from robot_assist.experiments.outputs import check_output
 from robot_assist.field.errors import InputError
 
 Key = tuple[int, int, float, float | None, float | None, str, int]
