@@ -1,6 +1,7 @@
 """Speed of the paper's studies, as ratios from one run: python benchmarks/paper.py [TOPIC]."""
 
 import argparse
+import os
 import tempfile
 import time
 from collections.abc import Callable
@@ -72,7 +73,9 @@ def figures() -> None:
         ratio = stepped / seconds(partial(figure.costs, runs))
         print(f'Figure {figure.number}: stepped routes take {ratio:.0f} times as long')
     with tempfile.TemporaryDirectory() as folder:
-        print(f'reproduce: {seconds(partial(reproduce, folder), time.perf_counter):.1f} s')
+        before = sum(os.times()[:4])
+        wall = seconds(partial(reproduce, folder), time.perf_counter)
+        print(f'reproduce: {wall:.1f} s, and {sum(os.times()[:4]) - before:.1f} s of CPU time')
 
 
 def sweeping() -> None:
