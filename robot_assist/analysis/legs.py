@@ -123,7 +123,9 @@ class Itinerary:
         if is_planned:  # The distance of legs whose events were lost falls to this one.
             lost = self._steps[self._next : step + 1]
             leg.analytic_distance = math.fsum(each.analytic_distance or 0.0 for each in lost)
-        leg.load, leg.handling_seconds, self._next = self._load, 0.0, step + 1
+        if is_planned or not self._steps:
+            self._next = step + 1
+        leg.load, leg.handling_seconds = self._load, 0.0
         self.legs.append(leg)
         self._ends.append(time)
         return leg
@@ -170,7 +172,8 @@ class Itinerary:
     ) -> None:
         """Fill in what each driven leg took."""
         times = np.array([start, *self._ends])
-        columns = {'start': times[:-1] - start, 'seconds': np.diff(times)}
+        down = odometry.at(odometry.clock - odometry.seconds, times) if odometry else 0.0
+        columns = {'start': times[:-1] - start, 'seconds': np.diff(times - down)}
         for name, travel in (('odometry_distance', odometry), ('true_distance', truth)):
             if travel:
                 columns[name] = np.diff(travel.at(travel.metres, times[1:]), prepend=0.0)

@@ -17,13 +17,14 @@ from robot_assist.field.points import Floats
 from robot_assist.planning.plan import Action, Plan, Route
 
 _SUFFIXES = ('.png', '.svg', '.pdf', '.jpg', '.jpeg')
-_BLUE, _ORANGE, _GREEN, _RED, _GREY = '#0072b2', '#e69f00', '#009e73', '#d55e00', '#8a949e'
+_BLUE, _ORANGE, _GREEN, _RED, _GREY = '#0072b2', '#e69f00', '#009e73', '#d55e00', '#aab2bb'
 _FLEET = (_BLUE, _RED, '#cc79a7', '#56b4e9', '#332288', '#999933', '#882255', '#44aa99')
 _MAX_LEGS = 20_000
 _MAX_MARKERS = 20_000
 _MAX_ARROWS = 150
 _MAX_LABELS = 30
 _RUN = 50
+_ARROW: dict[str, Any] = {'width': 0.002, 'headwidth': 6, 'headlength': 8, 'headaxislength': 7}
 
 
 def check_picture_name(path: str | Path) -> None:
@@ -141,8 +142,7 @@ def _draw_route(axes: Axes, plan: Plan, route: Route, style: dict[str, Any]) -> 
         long = lengths > 0.04 * np.ptp(corners, axis=0).max()
         if long.any():
             middles, ways = legs[long, 0] + 0.55 * moves[long], moves[long] / lengths[long, None]
-            shape = {'width': 0.002, 'headwidth': 6, 'headlength': 8, 'headaxislength': 7}
-            axes.quiver(*middles.T, *ways.T, color=style['color'], scale=62, pivot='mid', **shape)
+            axes.quiver(*middles.T, *ways.T, color=style['color'], scale=62, pivot='mid', **_ARROW)
 
 
 def _route_style(plan: Plan, number: int, driven: Driven | None) -> dict[str, Any]:

@@ -13,7 +13,7 @@ let showTime = () => {};
 
 function fieldChart(id, height, more = []) {
   const points = [lying(data.before), lying(data.after), plan?.targets ?? [], plan?.region ?? [], more].flat();
-  const x = span(points.map(p => p[0]), 0.04), y = span(points.map(p => p[1]), 0.04);
+  const x = span(points.map(p => p[0]), 0.04), y = span(points.map(p => p[1]), 0.06);
   const reach = Math.max(0.5, ...y.map(Math.abs));
   return new Chart(byId(id), isLine
     ? {x, y: [-reach, reach], xLabel: 'x (m)', height: 110}
@@ -42,14 +42,24 @@ function fieldOn(chart) {
   };
 }
 
+// Puts each name above its sensor, or else below it, or else nowhere.
+function nameSensors(chart, sensors) {
+  const taken = [];
+  sensors.forEach((place, sensor) => {
+    if (place[0] === null) return;
+    const name = String(nameOf(sensor)).slice(0, 14), x = chart.x(place[0]), half = 3.6 * name.length + 1;
+    const y = [-11, 19].map(shift => chart.y(place[1]) + shift).find(y =>
+      taken.every(other => Math.abs(other.x - x) > other.half + half || Math.abs(other.y - y) > 11));
+    if (y === undefined) return;
+    taken.push({x, y, half});
+    add(chart.svg, 'text', {x, y, 'text-anchor': 'middle'}, name);
+  });
+}
+
 function drawField(id) {
   const chart = fieldChart(id, 480), sensors = data[id];
   fieldOn(chart)(sensors);
-  if (sensors.length <= 40) {
-    sensors.forEach((place, i) => place[0] === null || add(chart.svg, 'text',
-      {x: chart.x(place[0]), y: chart.y(place[1]) + (isLine && i % 2 ? 20 : -10), 'text-anchor': 'middle'},
-      String(nameOf(i)).slice(0, 14)));
-  }
+  if (sensors.length <= 40) nameSensors(chart, sensors);
   if (id === 'after') {
     const faults = data.pair?.sensors.map(sensor => sensors[sensor]) ?? [];
     if (data.hole) faults.push([data.hole.position[0], data.hole.position[1] ?? 0]);
@@ -59,10 +69,13 @@ function drawField(id) {
 
 function drawRoute() {
   let chart, planned = plan?.route ?? [], driven = track;
+  let replanned = data.replanned.length ? [[...planned[0], 0], ...data.replanned] : [];
   if (isLine) {
+    let sum = 0;
+    replanned = replanned.map(([x, , metres]) => [sum += metres, x]);
     planned = planned.map(([x], i) => [plan.metres[i], x]);
     driven = track.map(([x], i) => [(path.truth ?? path.odometry)[i], x]);
-    const [x, y] = [0, 1].map(axis => span([...planned, ...driven].map(p => p[axis]), 0.02));
+    const [x, y] = [0, 1].map(axis => span([...planned, ...replanned, ...driven].map(p => p[axis]), 0.02));
     chart = new Chart(byId('route'),
       {x, y, xLabel: 'distance driven (m)', yLabel: 'position on the line (m)', height: 360});
   } else {
@@ -70,6 +83,7 @@ function drawRoute() {
     chart.path('target', chart.boxes(plan?.targets ?? [], dot * 1.5));
   }
   chart.path('planned', chart.line(planned));
+  chart.path('replanned', chart.line(replanned));
   chart.path('driven', chart.line(driven));
   if (!isLine) chart.path('sensor', chart.discs(lying(data.before), dot));
 }
@@ -95,7 +109,7 @@ function drawReplay() {
 
 // Draws curves against time, and returns a function that moves the cursor.
 function timeChart(id, curves, options) {
-  const top = span(Object.values(curves).flat().map(p => p[1]).concat(0, options.top ?? 0))[1];
+  const top = span(Object.values(curves).flat().map(p => p[1]).concat(0))[1];
   const chart = new Chart(byId(id),
     {x: [0, data.duration || 1], y: [0, top * 1.05], xLabel: 'time (s)', ...options});
   chart.path('region', data.holds.map(([from, to]) => chart.band(from, to)).join(''), chart.ground);

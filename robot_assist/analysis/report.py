@@ -8,15 +8,15 @@ from typing import Any
 
 import jinja2
 import numpy as np
-from numpy.typing import ArrayLike
 
 from robot_assist import __version__
 from robot_assist.analysis import wording
 from robot_assist.analysis.driven import driven_path
+from robot_assist.analysis.legs import Leg
 from robot_assist.analysis.study import Study
 from robot_assist.analysis.summary import Summary, strict
 from robot_assist.analysis.tables import excess, leg_table, placement_table
-from robot_assist.field.points import planar
+from robot_assist.field.points import Floats, planar
 
 _MAX_ROWS = 400
 
@@ -43,6 +43,7 @@ def render_report(study: Study, summary: Summary) -> str:
             ('Separation', summary['separation_ok'], wording.separation(summary)),
         ],
         placement=wording.placement(summary),
+        explanation=wording.explanation(summary),
         before=_before(study, summary),
         distances=dict(sections['Distance']),
         sections=sections,
@@ -129,6 +130,7 @@ def _data(study: Study, summary: Summary) -> dict[str, Any]:
             'changes': [(time - start, *move) for time, *move in field.changes] if field else [],
             'loads': [(time - start, load) for time, load in study.itinerary.loads],
             'holds': [(a - start, b - start, cause) for a, b, cause in study.itinerary.holds],
+            'replanned': [(leg.x, leg.y, leg.analytic_distance) for leg in _detour(legs)],
             'legs': [
                 (leg.start, leg.action, leg.sensor, leg.analytic_distance, leg.outcome)
                 for leg in legs
@@ -137,5 +139,10 @@ def _data(study: Study, summary: Summary) -> dict[str, Any]:
     )
 
 
-def _rounded(values: ArrayLike) -> Any:
+def _detour(legs: list[Leg]) -> list[Leg]:
+    """Return the legs as they were planned in the end, if that is not as at first."""
+    return [leg for leg in legs if leg.x is not None] if any(leg.route for leg in legs) else []
+
+
+def _rounded(values: Floats) -> Any:
     return strict(np.round(values, 4))

@@ -42,7 +42,7 @@ class Study:
         parts, times = mission_parts(self.events), [event['time'] for event in self.events]
         self.odometry = measure(recording.odometry, parts, times)
         self.truth = measure(recording.truth, parts, times)
-        self.motion = self.odometry and Motion.of(self.odometry)
+        self.motion = Motion.of(self.odometry) if self.odometry else None
         travel = self.odometry or self.truth
         ends = travel.clock[[0, -1]].tolist() if travel else []
         is_timed = bool(self.events) and self.events[0]['event'] in ('started', 'finished')

@@ -9,6 +9,7 @@ from robot_assist.field.points import MAX_COORDINATE, Floats
 
 _SAME_TIME = 1e-6
 _CLOCK_RESET = 1.0
+_CLOCK_LEAP = 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ class Track:
         if not (known := np.isfinite(yaw)).all():
             latest = np.maximum.accumulate(np.where(known, np.arange(len(yaw)), known.argmax()))
             yaw = np.nan_to_num(yaw[latest])
-        return cls(name, logged, stamps, _steady(stamps), x, y, yaw, invalid, bool(is_unstamped))
+        return cls(name, logged, stamps, _steady(stamps, logged), x, y, yaw, invalid, bool(is_unstamped))
 
     def __len__(self) -> int:
         return len(self.stamps)
@@ -65,17 +66,21 @@ class Track:
         """Return the time on `clock` of something that has a stamp and a log time."""
         if self.is_unstamped:
             return logged
-        if self.clock[-1] - self.stamps[-1] > _CLOCK_RESET:
+        if abs(self.clock[-1] - self.stamps[-1]) > _CLOCK_RESET:
             return float(np.interp(logged, self.logged, self.clock))
         return stamp
 
 
-def _steady(stamps: Floats) -> Floats:
-    """Replace stray stamps by their neighbours', and carry on through a reset of the clock."""
-    if len(stamps) < 2 or ((stamps[1:] >= stamps[:-1]).all() and stamps[0] > stamps[1] - 1e6):
+def _steady(stamps: Floats, logged: Floats) -> Floats:
+    """Replace stray stamps by their neighbours', and carry on through a step of the clock."""
+    steps = np.diff(stamps)
+    if len(stamps) < 3 or (steps.min() >= 0 and steps.max() <= _CLOCK_LEAP):
         return stamps
+    period = float(np.median(np.abs(steps)))
     usual = np.median(sliding_window_view(np.pad(stamps, 2, 'reflect'), 5), axis=1)
-    gap = max(_CLOCK_RESET, 5 * float(np.median(np.abs(np.diff(stamps)))))
-    clock = np.where(np.abs(stamps - usual) > gap, usual, stamps)
+    clock = np.where(np.abs(stamps - usual) > max(_CLOCK_RESET, 5 * period), usual, stamps)
     steps = np.diff(clock, prepend=clock[0])
-    return np.maximum.accumulate(clock - np.cumsum(np.where(steps < -_CLOCK_RESET, steps, 0)))
+    # In a real pause the log time passes too.
+    leaps = steps > np.maximum(_CLOCK_LEAP, 1000 * np.diff(logged, prepend=logged[0]) + 9 * period)
+    shifts = np.cumsum(np.where(leaps | (steps < -_CLOCK_RESET), steps, 0))
+    return np.maximum.accumulate(clock - shifts)

@@ -103,7 +103,10 @@ def sections(summary: _Summary) -> dict[str, list[Row]]:
 
 def number(value: float | None, form: str, unit: str = '') -> str | None:
     """Format a number that may be unknown."""
-    return None if value is None else f'{value:{form}}{unit}'
+    if value is None:
+        return None
+    text = f'{value:{form}}'
+    return (text if text.strip('-0.') else f'{abs(value):{form}}') + unit
 
 
 def metres(value: float | None) -> str | None:
@@ -116,13 +119,21 @@ def status(summary: _Summary) -> str | None:
     return ': '.join(filter(None, [summary.get('status'), summary.get('reason')])) or None
 
 
+def explanation(summary: _Summary) -> str | None:
+    """Say why the odometry differs from the plan, the largest cause first."""
+    causes = {_CAUSES[key]: m for key, m in (summary.get('difference') or {}).items() if m}
+    order = sorted(causes, key=lambda cause: -abs(causes[cause]))
+    named = [f'{c.lower()} {causes[c]:+,.3f} m' for c in order if abs(causes[c]) >= 5e-4]
+    return ', '.join(named) or None
+
+
 def placement(summary: _Summary) -> str | None:
     """Say how far the sensors lie from the targets."""
     errors = summary.get('placement_errors') or []
     words = []
     if (worst := summary.get('max_placement_error')) is not None:
-        mean = metres(summary.get('mean_placement_error'))
-        words.append(f'at most {metres(worst)} off target' + (f', mean {mean}' if mean else ''))
+        mean = _gap(summary.get('mean_placement_error'))
+        words.append(f'at most {_gap(worst)} off target' + (f', mean {mean}' if mean else ''))
     if empty := errors.count(None):
         words.append(f'no sensor for {empty:,} of {len(errors):,} targets')
     belief = f' ({_BELIEF})' if summary.get('field_source') == 'belief' else ''
@@ -169,6 +180,10 @@ def left_out(summary: _Summary) -> str | None:
         out['clock_resets'] and _counted(out['clock_resets'], 'clock reset'),
     ]
     return ', '.join(filter(None, words)) or 'nothing'
+
+
+def _gap(value: float | None) -> str | None:
+    return f'{value * 1000:.1f} mm' if value is not None and value < 0.1 else metres(value)
 
 
 def _counted(count: int, noun: str) -> str:

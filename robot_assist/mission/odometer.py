@@ -7,7 +7,7 @@ the size of that zigzag. Steps are complex numbers, x + iy.
 
 import math
 from collections import deque
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from operator import add
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ _AROUND = 6
 _FAST_NEIGHBOURS = 4
 _LATE_RUN = 8
 _NOISE_WIDTHS = 8.0
+_WANDER_WIDTHS = 2.5
+_MEMORY = 0.95
 
 
 class Jump(NamedTuple):
@@ -224,5 +226,10 @@ def _tolerance(steps: list[complex], before: float) -> float:
     zigzags = sorted(product for product in products if product > 1e-18)
     rank = max(4, len(steps) // 6)
     noise = _NOISE_WIDTHS * math.sqrt(zigzags[-rank]) if len(zigzags) >= rank else 0.0
-    lasts = len(zigzags) > 1 and zigzags[-1] > (before / 50) ** 2
-    return max(noise, 0.9 * before) if lasts else noise
+    if noise and 3 * sum((b / a).real < 0 for a, b in pairwise(steps) if a) > len(steps):
+        # Noise outweighs motion, and may wander farther than it zigzags.
+        extent = max(map(abs, accumulate(steps)))
+        noise = max(noise, _WANDER_WIDTHS * extent) if extent < 1.5 * noise else noise
+    # One quiet stretch of the same noise must not switch the filter off.
+    lasts = 5 * sum(abs(offset) > before / 200 for offset in offsets) > len(offsets)
+    return max(noise, _MEMORY * before) if lasts and zigzags else noise
