@@ -12,20 +12,19 @@ from numpy.typing import ArrayLike
 from robot_assist.field.errors import InputError
 from robot_assist.field.points import Floats, as_problem
 from robot_assist.planning.gm import NotGmLayoutError, plan_gm
-from robot_assist.planning.lower_bound.certificate import gm_bound, job_bound, seconds_wanted
+from robot_assist.planning.lower_bound.certificate import gm_bound, job_bound, seconds_to_reserve
 from robot_assist.planning.plan import NO_SENSOR, Action, Plan, check_capacity
 from robot_assist.planning.shortest.budget import Budget
 from robot_assist.planning.shortest.exhaustive import is_small
 from robot_assist.planning.shortest.job import make_job
 from robot_assist.planning.shortest.line import solves_exactly
-from robot_assist.planning.shortest.planner import shortest_orders
+from robot_assist.planning.shortest.planner import shortest_routes
 from robot_assist.planning.shortest.spares import breach_notes, clear_breaches
 
 PLANNERS = ('gm', 'shortest')
 FLEETS = ('independent', 'convoy')
 MAX_CARRIERS = 1_000
 
-_BOUND_SHARE = 0.08
 _INTERRUPTED = 'The search was interrupted; this is the best plan that it had found.'
 _GM_WON = "This is GM's route, which sets sensors down on the way; the search found none as short."
 
@@ -141,8 +140,8 @@ def _shortest(
     if not proven:
         with suppress(NotGmLayoutError):
             rival = _gm(sensors, targets, start, capacities, closed)
-        reserve = min(_BOUND_SHARE * budget.left, seconds_wanted(whole))
-    routes = tuple(map(job.route, shortest_orders(job, seed, budget, reserve), capacities))
+        reserve = seconds_to_reserve(whole, budget)
+    routes = shortest_routes(job, seed, budget, reserve)
     plan = Plan('shortest', sensors, targets, routes, return_to_start=closed)
     notes = breach_notes(plan, whole, separation)
     if rival is not None and rival.longest < plan.longest * (1 - 1e-12):

@@ -17,7 +17,7 @@ from robot_assist.planning.shortest.job import Job, distinct, lengths
 _MAX_CUTS = 50_000
 _MAX_ROUNDS = 200
 _MAX_PAIRS = 10**9
-_SECONDS_A_STOP = 3e-6
+_SECONDS_A_STOP = 2e-6
 
 
 def gm_bound(plan: Plan) -> float:
@@ -42,10 +42,12 @@ def gm_bound(plan: Plan) -> float:
     return max(math.hypot(*shadows), hops * float(pitch) if hops > 0 else 0.0)
 
 
-def seconds_wanted(job: Job) -> float:
-    """Return about how long `job_bound` takes if it is not hurried."""
+def seconds_to_reserve(job: Job, budget: Budget) -> float:
+    """Return how much of the budget a search should leave for `job_bound`."""
     stops = len(job.points)
-    return 0.1 + stops * 3 * _SECONDS_A_STOP + _rounds(job) * stops**2 * 2e-9
+    cheap = 2 * stops * _SECONDS_A_STOP
+    unhurried = 0.05 + 2 * cheap + _rounds(job) * stops**2 * 2e-9
+    return min(unhurried, max(0.06 * budget.left, min(cheap, 0.2 * budget.left)))
 
 
 def job_bound(job: Job, known: float, budget: Budget, *, direct: bool) -> float:
@@ -89,7 +91,7 @@ def _bounds(job: Job, known: float, budget: Budget, direct: bool) -> Iterator[fl
 
 def _rounds(job: Job) -> int:
     stops = len(job.targets if job.spares else job.points)
-    return min(_MAX_ROUNDS, 2 * stops, _MAX_PAIRS // stops**2)
+    return min(_MAX_ROUNDS, 10 + stops // 2, _MAX_PAIRS // stops**2)
 
 
 def _shadow_bound(job: Job) -> float:

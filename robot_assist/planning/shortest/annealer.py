@@ -12,7 +12,6 @@ from robot_assist.planning.shortest.tour_fleet import trade
 from robot_assist.planning.shortest.tour_moves import rearrange
 from robot_assist.planning.shortest.tour_spares import use_spares
 
-_SOFTNESS = 20
 _WORK_A_THROW = 16
 
 
@@ -28,7 +27,7 @@ class Annealer:
 
     def __init__(self, field: Field, tour: Tour) -> None:
         """Load the kernels that tours like this one need, compiling them the first time."""
-        self._field, self._shared = field, Field(*map(shared, field[:-1]), field.stops)  # type: ignore[call-arg]
+        self._field, self._shared = field, Field._make([*map(shared, field[:-1]), field.stops])
         self._spares, self._fleet = len(tour.node) < len(tour.place), len(field.capacities) > 1
         self.trades = self._spares or self._fleet
         arguments = self._arguments(tour, np.random.default_rng(0), 1.0, 0)
@@ -48,9 +47,11 @@ class Annealer:
         """Move stops between routes, and swap them for spares. Return the work done."""
         done = use_spares(*self._arguments(tour, rng, heat, work)) if self._spares else 0
         if self._fleet:
-            each, softness = route_lengths(self._field, tour), _SOFTNESS * heat
+            each = route_lengths(self._field, tour)
+            # Long routes need room to drift apart; short ones are only a few moves long.
+            softness = heat * min(max(len(tour.node) / len(each) / 2, 3), 24)
             each -= each.max()
-            each -= softness * math.log(np.exp(each / softness).mean())
+            each -= softness * math.log(np.exp(each / softness).sum() / len(each))
             done += trade(*self._arguments(tour, rng, heat, work), shared(each), softness)
         return done
 
@@ -58,5 +59,6 @@ class Annealer:
         self, tour: Tour, rng: np.random.Generator, heat: float, work: int
     ) -> tuple[Field, Tour, Any, Any, int]:
         throws = work // _WORK_A_THROW + 1
-        dice, slacks = rng.integers(1 << 62, size=throws), rng.exponential(heat, throws)
+        dice = (rng.bit_generator.random_raw(throws) >> np.uint64(2)).view(np.int64)
+        slacks = rng.exponential(heat, throws)
         return self._shared, Tour(*map(shared, tour)), shared(dice), shared(slacks), work

@@ -26,13 +26,14 @@ _said: set[str] = set()
 
 # Kernels allocate nothing, so they can do without Numba's costly reference counting.
 _OPTIONS: dict[str, Any] = {'error_model': 'numpy', '_nrt': False, 'no_cfunc_wrapper': True}
+_INLINED: dict[str, Any] = {'forceinline': True, 'no_cpython_wrapper': True}
 
 
 def inlined(function: _Function) -> _Function:
     """Mark a small function that only compiled code calls."""
     if numba is None:
         return function
-    return numba.njit(**_OPTIONS | {'no_cpython_wrapper': True, 'forceinline': True})(function)
+    return numba.njit(**_OPTIONS, **_INLINED)(function)  # type: ignore[return-value]
 
 
 def kernel(function: _Function) -> _Function:

@@ -1,6 +1,6 @@
 """Between a job's orders and the arrays that the kernels work on."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +14,12 @@ from robot_assist.planning.shortest.tour import Field, Tour
 _CHUNK = 4096
 
 
-def encode_job(job: Job, budget: Budget) -> Field | None:
+def encode_job(job: Job, budget: Budget, reserve: float = 0.0) -> Field | None:
     """Return the job with each node's neighbours, or None if time runs out first."""
     stops, routes = len(job.points), len(job.capacities)
     points = _nodes(job)
     points = np.hstack([points, np.zeros((len(points), int(len(job.start) == 1)))])
-    neighbours = _neighbours(points, len(job.sensors), stops, budget)
+    neighbours = _neighbours(points, len(job.sensors), stops, lambda: budget.left > reserve)
     if neighbours is None:
         return None
     optional = np.zeros(len(points), bool)
@@ -61,7 +61,7 @@ def _nodes(job: Job) -> Floats:
 
 
 def _neighbours(
-    points: Floats, sensors: int, stops: int, budget: Budget
+    points: Floats, sensors: int, stops: int, in_time: Callable[[], bool]
 ) -> tuple[NDArray[np.uint32], Floats] | None:
     """Return each node's nearest sensors and nearest targets in one list, and their distances."""
     each = 11 if stops <= 50_000 else 6
@@ -75,7 +75,7 @@ def _neighbours(
     width = sum(count for _, _, count in kinds) - 1
     near, reach = np.empty((len(points), width), np.uint32), np.empty((len(points), width))
     for begin in range(0, len(points), _CHUNK):
-        if budget.left <= 0:
+        if not in_time():
             return None
         rows = slice(begin, begin + _CHUNK)
         found = np.hstack(

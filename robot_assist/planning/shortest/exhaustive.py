@@ -7,7 +7,7 @@ from robot_assist.field.points import Floats, Indices
 from robot_assist.planning.shortest.job import Job, lengths
 
 MAX_STOPS = 16
-MAX_FLEET_STOPS = 12
+MAX_FLEET_STOPS = 14
 
 
 def is_small(job: Job) -> bool:
@@ -50,28 +50,32 @@ class _Table:
             load = np.append(load, load + np.int8(1 if stop < len(job.sensors) else -1))
             size = np.append(size, size + np.int8(1))
         size[(load < 0) | (load > capacity)] = -1
-        self._reach = reach = np.full((count, 1 << count), np.inf)
-        stops = np.arange(count)[:, None]
-        first = np.arange(len(job.sensors))
-        reach[first, 1 << first] = outward[first]
-        for made in range(1, 2 * len(job.targets)):
-            sets = np.flatnonzero(size == made)
-            onward = np.full((count, len(sets)), np.inf)
-            for so_far, legs in zip(reach[:, sets], self._between, strict=True):
-                np.minimum(onward, so_far + legs[:, None], out=onward)
-            grown = sets | 1 << stops
-            legal = size[grown] == made + 1
-            reach[legal.nonzero()[0], grown[legal]] = onward[legal]
-        empty = np.flatnonzero(load == 0)
         self.best = np.full(1 << count, np.inf)
-        self.best[empty] = (reach[:, empty] + self._homeward[:, None]).min(axis=0)
         self.best[0] = 0
+        # A layer for each number of stops made, with a column for each legal set of so many.
+        self._layers: list[Floats] = []
+        self._column = np.full(1 << count, -1, np.int32)
+        self._column[0] = 0
+        bits = 1 << np.arange(count)[:, None]
+        onward = np.column_stack([outward, np.full(count, np.inf)])
+        for made in range(1, 2 * len(job.targets) + 1):
+            sets = np.flatnonzero(size == made)
+            # Sets that are illegal, or have yet to be reached, lead to the last column.
+            reach = np.take_along_axis(onward, self._column[sets ^ bits], axis=1)
+            self._column[sets] = np.arange(len(sets))
+            self._layers.append(reach)
+            empty = load[sets] == 0
+            self.best[sets[empty]] = (reach[:, empty] + self._homeward[:, None]).min(axis=0)
+            onward = np.full((count, len(sets) + 1), np.inf)
+            for so_far, legs in zip(reach, self._between, strict=True):
+                np.minimum(onward[:, :-1], so_far + legs[:, None], out=onward[:, :-1])
 
     def order(self, stops: int) -> Indices:
         """Return the shortest order of a set of stops."""
         backwards, legs = [], self._homeward
         while stops:
-            last = int((self._reach[:, stops] + legs).argmin())
+            reach = self._layers[stops.bit_count() - 1][:, self._column[stops]]
+            last = int((reach + legs).argmin())
             backwards.append(last)
             stops, legs = stops ^ 1 << last, self._between[last]
         return np.array(backwards[::-1], np.intp)
@@ -79,7 +83,8 @@ class _Table:
 
 def _share_out(costs: list[Floats], sets: Indices, complete: Indices) -> list[int]:
     """Return each carrier's set of stops, given what each set costs each carrier."""
-    wholes, parts = (sets[index] for index in np.nonzero(sets[:, None] & sets == sets))
+    small = sets.astype(np.uint16)
+    wholes, parts = (sets[index] for index in np.nonzero(small[:, None] & small == small))
 
     def fold(tables: list[Floats], join: np.ufunc) -> list[Floats]:
         folded = [tables[0]]

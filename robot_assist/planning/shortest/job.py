@@ -1,8 +1,9 @@
 """What is left to do once the sensors that already lie on a target are set aside."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +44,15 @@ class Job:
     def spares(self) -> int:
         """How many sensors will be left over."""
         return len(self.sensors) - len(self.targets)
+
+    def with_sensors(self, chosen: Indices) -> 'Job':
+        """Return the job with only these sensors, in this order."""
+        return replace(
+            self,
+            sensors=self.sensors[chosen],
+            names=self.names[chosen],
+            required=self.required[chosen],
+        )
 
     def length(self, order: Indices) -> float:
         """Return the metres driven on one route."""
@@ -108,7 +118,7 @@ def distinct(points: Floats) -> tuple[Floats, Indices]:
     return ranked[fresh], place
 
 
-def _without(rows: NDArray[np.generic], unwanted: Indices) -> NDArray:  # type: ignore[type-arg]
+def _without(rows: NDArray[Any], unwanted: Indices) -> NDArray[Any]:
     keep = np.ones(len(rows), bool)
     keep[unwanted] = False
     return rows.compress(keep, axis=0)

@@ -6,6 +6,7 @@ windows that the cores share out. Each tour or window has its own random numbers
 fixed amount of work, so the number of cores changes only how soon a round is over.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -13,7 +14,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from robot_assist.field.points import Indices
+from robot_assist.field.points import Floats, Indices
 from robot_assist.planning.shortest.annealer import Annealer
 from robot_assist.planning.shortest.budget import Budget
 from robot_assist.planning.shortest.compiled import SLOWDOWN
@@ -26,17 +27,16 @@ from robot_assist.planning.shortest.encoding import (
 from robot_assist.planning.shortest.job import Job
 from robot_assist.planning.shortest.tour import Field, Tour
 
-# Efforts are in units of work for each edge of a tour.
-_MOST_EFFORT = 40_000  # By default.
+# Effort is work for each edge of a tour.
+_LEAST_EFFORT, _MOST_EFFORT, _MOST_WORK = 8_000, 40_000, 400_000_000  # With no time limit.
 _TOUR_EFFORT = 25_000  # What one tour of a population should get.
 _PILOT_EFFORT = 1_000
-_MOST_WORK = 400_000_000  # By default.
 _WORK_A_SECOND = 25_000_000 // SLOWDOWN
 _SLICE = 200_000  # The most work between two looks at the clock.
 _MOST_TOURS = 48
-_WINDOW = 2_000
+_WINDOW = 3_000
 _STAGES = 40
-HOT, COLD = 0.55, 0.06
+_CULL = 8  # One tour in so many is replaced at each stage.
 
 
 def search(
@@ -45,7 +45,7 @@ def search(
     """Return orders at least as good as these, leaving `reserve` seconds of the budget."""
     run = None
     with budget.interruptible():
-        field = encode_job(job, budget)
+        field = encode_job(job, budget, reserve)
         if field is not None:
             run = _Search(field, encode_orders(job, orders), seed, budget, reserve)
             run.run()
@@ -68,7 +68,8 @@ class _Search:
         if self._budget.timed:
             work = self._left() * _WORK_A_SECOND
         else:
-            work = min(self._edges * min(250 * self._edges, _MOST_EFFORT), _MOST_WORK)
+            effort = min(max(200 * self._edges, _LEAST_EFFORT), _MOST_EFFORT)
+            work = min(self._edges * effort * (1 + self._annealer.trades), _MOST_WORK)
         pilot = min(self._edges * _PILOT_EFFORT, work / 12)
         try:
             self._cool(1, pilot, pilot / max(work, 1))
@@ -91,16 +92,17 @@ class _Search:
     def _cool(self, count: int, work: float, share: float) -> None:
         """Anneal copies of the best tour, for so much work or this share of the time left."""
         legs = self.best.leg[self.best.leg > 0]
-        if not len(legs) or self._left() <= 0:
+        began = self._left()
+        if not (len(legs) and began > 0 and share > 0):
             return
-        hot, cold = self._temperatures(legs, work / count / self._edges)
+        logs = np.log(self._temperatures(legs, work / count / self._edges))
         tours = [_copy(self.best) for _ in range(count)]
         rngs = [self._fork() for _ in tours]
         scores, stage = np.zeros(count), 0
         size = int(min(max(work / count / (2 * _STAGES), 20 * self._edges, 2000), self._slice()))
-        began, done, progress = self._left(), 0, 0.0
+        done, progress = 0, 0.0
         while progress < 1:
-            heat = hot * (cold / hot) ** (progress / 0.95) if progress < 0.95 else cold / 4
+            heat = math.exp(np.interp(progress, (0, 0.9, 1), logs))
             if self._windowed:
                 done += self._windows(tours[0], heat, work / _STAGES)
             else:
@@ -116,16 +118,17 @@ class _Search:
             progress = (1 - self._left() / began) / share if self._budget.timed else done / work
             if progress * _STAGES > stage + 1:
                 stage += 1
-                ranks = np.argsort(scores, kind='stable')
-                for place in range(count * (stage + 1) // 8 - count * stage // 8):
-                    good, bad = ranks[place], ranks[-1 - place]
-                    tours[bad], scores[bad] = _copy(tours[good]), scores[good]
+                _cull(tours, scores, count * (stage + 1) // _CULL - count * stage // _CULL)
 
-    def _temperatures(self, legs: np.ndarray, effort: float) -> tuple[float, float]:
-        """Return where cooling starts and ends. With little time it starts cooler."""
-        cold = COLD * float(np.median(legs))
-        hot = HOT * float(legs.mean()) * min(1, effort / 10_000) ** 0.4
-        return max(hot, cold), min(cold, hot)
+    def _temperatures(self, legs: Floats, effort: float) -> tuple[float, float, float]:
+        """Return where cooling starts, where it turns into a quench, and where that ends.
+
+        Temperatures are in metres. With little effort to spend, cooling starts cooler.
+        """
+        spacing = self.field.reach[: self.field.stops, :4].max(axis=1).mean()
+        hot = float(max(0.5 * spacing, 0.25 * legs.mean())) * min(1, effort / 10_000) ** 0.4
+        cold = 0.06 * float(np.median(legs))
+        return max(hot, cold), cold, cold / 100
 
     def _slice(self) -> int:
         return _SLICE // SLOWDOWN if self._budget.timed else _SLICE
@@ -161,8 +164,7 @@ class _Search:
 
     def _do(self, tasks: Sequence[Callable[[], int]], size: int) -> int:
         """Run tasks, on threads if they are large enough to pay for that. Return their work."""
-        workers = min(self._budget.workers, len(tasks))
-        if workers == 1 or size < 20_000 or SLOWDOWN > 1:
+        if min(self._budget.workers, len(tasks)) == 1 or size < 20_000 or SLOWDOWN > 1:
             return sum(task() for task in tasks)
         return sum(self._pool.map(lambda task: task(), tasks))
 
@@ -170,9 +172,16 @@ class _Search:
         return np.random.default_rng(self._rng.integers(1 << 62))
 
 
+def _cull(tours: list[Tour], scores: Floats, count: int) -> None:
+    """Replace so many of the worst tours with copies of the best."""
+    ranks = np.argsort(scores, kind='stable')
+    for good, bad in zip(ranks[:count], ranks[::-1][:count], strict=True):
+        tours[bad], scores[bad] = _copy(tours[good]), scores[good]
+
+
 def _cost(field: Field, tour: Tour) -> tuple[float, float]:
-    each = route_lengths(field, tour)
-    return float(each.max()), float(each.sum())
+    each = route_lengths(field, tour).tolist()
+    return max(each), sum(each)
 
 
 def _copy(tour: Tour) -> Tour:

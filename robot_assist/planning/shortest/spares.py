@@ -11,6 +11,7 @@ from robot_assist.planning.shortest.job import Flags, Job, distinct
 
 _ROUNDING = 1e-9
 _CLAIMS = 6
+_SHORTLIST = 6
 
 
 def clear_breaches(job: Job, targets: Floats, separation: float | None) -> Job:
@@ -33,10 +34,7 @@ def clear_breaches(job: Job, targets: Floats, separation: float | None) -> Job:
         unwanted[crowded[_thin_out(job.sensors[crowded], reach, int(allowance))]] = True
     if np.count_nonzero(unwanted) <= len(job.targets):
         return replace(job, required=unwanted) if unwanted.any() else job
-    names = job.names[unwanted]
-    return replace(
-        job, sensors=job.sensors[unwanted], names=names, required=np.zeros(len(names), bool)
-    )
+    return job.with_sensors(np.flatnonzero(unwanted))
 
 
 def breach_notes(plan: Plan, job: Job, separation: float | None) -> tuple[str, ...]:
@@ -57,6 +55,19 @@ def breach_notes(plan: Plan, job: Job, separation: float | None) -> tuple[str, .
     who = many if len(names) > 1 else f'Spare {first} stays'
     why = 'there are too few empty targets to use up every such sensor'
     return (f'{who} closer to another sensor than the separation of {separation:g} m: {why}.',)
+
+
+def shortlist(job: Job) -> Job:
+    """Drop spares that are unlikely to be of use, where they far outnumber the targets."""
+    count = len(job.targets)
+    if not count or job.spares <= 2 * _SHORTLIST * (count + 20):
+        return job
+    keep = job.required.copy()
+    # Some for each target, and more around them all in case the targets want the same ones.
+    keep[KDTree(job.sensors, balanced_tree=False).query(job.targets, _SHORTLIST)[1]] = True
+    landmarks = np.vstack([job.targets, job.start])
+    keep[np.argsort(_distances(job.sensors, landmarks))[: _SHORTLIST * (count + 20)]] = True
+    return job.with_sensors(np.flatnonzero(keep))
 
 
 def first_choice(job: Job) -> Indices:
