@@ -13,8 +13,10 @@ from rclpy.task import Future
 from std_msgs.msg import String, UInt32
 from std_srvs.srv import Trigger
 
+from robot_assist.field.points import Floats
 from robot_assist.mission.drivable import simulated_field
 from robot_assist.mission.folder import GROUND, claim
+from robot_assist.mission.geometry import Pose
 from robot_assist.mission.journal import Event, Journal, parse_event
 from robot_assist.mission.settings import TopicSettings
 from robot_assist.mission.simulation_settings import GripperSettings
@@ -32,7 +34,8 @@ from robot_assist.simulation.ground import survey
 class DeploymentNode(MissionNode):
     """Puts a simulated `Gripper` and its ground on the ROS graph."""
 
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, *more: Any, **options: Any) -> None:
+        """`more` names further parameters to declare."""
         declared = [
             Scenario,
             GripperSettings,
@@ -42,6 +45,7 @@ class DeploymentNode(MissionNode):
             'out',
             'plan',
             'resume',
+            *more,
         ]
         super().__init__('deployment', declared, **options)
         sensors, capacity = simulated_field(self.values)
@@ -54,6 +58,28 @@ class DeploymentNode(MissionNode):
         self.listen(Odometry, 'ground_truth', self._on_truth, RELIABLE, raw=True)
         self.listen(String, 'mission/events', self._on_mission_event, HISTORY)
         self.received['payload/request'] = self.sent['payload/reply'] = 0
+        message = PoseArray(poses=poses_at(sensors))
+        message.header.frame_id = self.values['map_frame']
+        set_stamp(message.header.stamp, self._time)
+        self.sender(PoseArray, 'sensors', LATCHED)(message)
+        self._send_count(UInt32(data=len(self._gripper.ground.tray)))
+        self._survey(self._gripper.ground.positions, final=False)
+        self._begin()
+
+    def close(self, error: Exception | None = None) -> None:
+        """Release the ground's journal."""
+        if self._journal is not None:
+            self._journal.close()
+
+    def _begin(self) -> None:
+        """Get ready to serve. The controller does not set off until the services exist."""
+        self._offer_services()
+
+    def _finish(self) -> None:
+        """Say where the sensors lie at the end of the mission."""
+        self._survey(self._gripper.ground.positions, final=True)
+
+    def _offer_services(self) -> None:
         for action, name in SERVICES.items():
             self.create_service(
                 Trigger,
@@ -61,17 +87,6 @@ class DeploymentNode(MissionNode):
                 partial(self._serve, action),
                 callback_group=ReentrantCallbackGroup(),
             )
-        message = PoseArray(poses=poses_at(sensors))
-        message.header.frame_id = self.values['map_frame']
-        set_stamp(message.header.stamp, self._time)
-        self.sender(PoseArray, 'sensors', LATCHED)(message)
-        self._send_count(UInt32(data=len(self._gripper.ground.tray)))
-        self._survey(final=False)
-
-    def close(self, error: Exception | None = None) -> None:
-        """Release the ground's journal."""
-        if self._journal is not None:
-            self._journal.close()
 
     async def _serve(self, action: Action, _: Any, reply: Any) -> Any:
         """Answer when the gripper is done. For a lost request or reply, that is never."""
@@ -84,25 +99,28 @@ class DeploymentNode(MissionNode):
 
     def _on_truth(self, data: bytes) -> None:
         # Decoding is most of the cost of a message, and only a pick or drop needs the pose.
-        if not self._gripper.is_busy:
-            return
-        message = deserialize_message(data, Odometry)
-        self._time = seconds_of(message.header.stamp)
-        handled = self._gripper.advance(self._time, pose_of(message))
+        if self._gripper.is_busy:
+            message = deserialize_message(data, Odometry)
+            self._advance(seconds_of(message.header.stamp), pose_of(message))
+
+    def _advance(self, time: float, truth: Pose) -> Event | None:
+        """Let the gripper work, and return the pick or drop that it has done, if any."""
+        self._time = time
+        handled = self._gripper.advance(time, truth)
         if handled and handled.event:
             self._publish(handled.event)
             self._send_count(UInt32(data=len(self._gripper.ground.tray)))
         if handled and handled.is_answered:
             self.sent['payload/reply'] += 1
             handled.ticket.set_result(handled)
+        return handled.event if handled else None
 
     def _on_mission_event(self, message: String) -> None:
         if parse_event(message.data).get('event') == 'finished':
-            self._survey(final=True)
+            self._finish()
 
-    def _survey(self, *, final: bool) -> None:
-        time = max(self._time, self.now())
-        self._publish(survey(time, self._gripper.ground.positions, final=final))
+    def _survey(self, positions: Floats, *, final: bool) -> None:
+        self._publish(survey(max(self._time, self.now()), positions, final=final))
 
     def _publish(self, event: Event) -> None:
         self._send_event(String(data=json.dumps(event)))

@@ -1,0 +1,37 @@
+"""What the launch, the bridge and the deployment node agree on."""
+
+from dataclasses import dataclass
+
+from robot_assist.scenario.parameters import Parameters, parameter
+
+CARRIER_MODEL = 'carrier'
+PERIOD = 0.05
+"""Simulated seconds between the carrier's odometry messages, and so between commands."""
+
+SERVICES = {
+    'control': 'ControlWorld',
+    'create/blocking': 'SpawnEntity',
+    'set_pose/blocking': 'SetEntityPose',
+}
+"""The world's services, with their types in ros_gz_interfaces. The plain forms of the last two
+answer "queued", even for an unknown name or broken SDF."""
+
+
+class GazeboError(ConnectionError):
+    """Gazebo does not do its part. The message is one line, with the cause and the remedy."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class GazeboSettings(Parameters):
+    """How the deployment node deals with Gazebo."""
+
+    world_name: str = parameter('field', 'The name of the running world.')
+    headless: bool = parameter(True, 'Nobody is watching Gazebo, or can pause it.')
+    gazebo_timeout: float = parameter(
+        30.0, 'Seconds for which Gazebo may be silent before the run fails.', least=1, most=3600
+    )
+
+
+def service_name(world: str, service: str) -> str:
+    """Return the name that one of `SERVICES` has, in Gazebo and in ROS."""
+    return f'/world/{world}/{service}'

@@ -1,0 +1,47 @@
+"""The carrier's true pose and Gazebo's time, kept for a resume as the built-in simulator does."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from robot_assist.mission.folder import CARRIER, claim
+from robot_assist.mission.geometry import Pose
+from robot_assist.mission.journal import Journal
+from robot_assist.mission.mission import CHECKPOINT_PERIOD
+
+
+class Logbook:
+    """The run's carrier.jsonl. A node with no run folder keeps nothing.
+
+    Attributes:
+        pose: Where an earlier part of the run left the carrier, if there was one.
+        start_time: The simulated time with which this part begins, past all of the earlier ones.
+
+    """
+
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        is_kept = values.get('out') or values.get('resume')
+        self._journal = Journal(claim(values, CARRIER)) if is_kept else None
+        self._beat = -math.inf
+        self.pose, self.start_time = None, 0.0
+        if self._journal is not None and self._journal.earlier:
+            last = self._journal.earlier[-1]
+            self.pose = Pose(*last['pose'])
+            self.start_time = math.ceil(last['time'] + 2 * CHECKPOINT_PERIOD)
+
+    def checkpoint(self, time: float, pose: Pose) -> None:
+        """Save the state if that is due."""
+        if (beat := time // CHECKPOINT_PERIOD) != self._beat:
+            self._beat = beat
+            self.save(time, pose)
+
+    def save(self, time: float, pose: Pose) -> None:
+        """Save the state. Gazebo's odometry starts from zero in each part."""
+        if self._journal is not None and pose.is_finite:
+            event = {'event': 'carrier', 'time': time, 'pose': pose, 'odometry': Pose()}
+            self._journal.append(event, durable=False)
+
+    def close(self) -> None:
+        """Release the file."""
+        if self._journal is not None:
+            self._journal.close()

@@ -1,0 +1,91 @@
+"""Keeping Gazebo in step with the controller, so that a busy machine costs time, not accuracy.
+
+Gazebo is only ever told to run to a moment just past the controller's last command, and pauses
+there by itself. That also stands in for the command timeout which its DiffDrive lacks.
+"""
+
+import time
+
+from geometry_msgs.msg import TwistStamped
+from ros_gz_interfaces.msg import WorldControl
+from rosgraph_msgs.msg import Clock
+
+from robot_assist.mission.geometry import STOP
+from robot_assist.ros.convert import seconds_of, set_stamp, velocity_of
+from robot_assist.ros.gazebo.client import Caller
+from robot_assist.ros.gazebo.contract import PERIOD, GazeboError, GazeboSettings
+from robot_assist.ros.graph import RELIABLE
+from robot_assist.ros.node import MissionNode
+
+LEAD = 2 * PERIOD
+"""How far Gazebo may run past a command. With two periods, it computes while the nodes do."""
+_NUDGE_AFTER = 1.0
+"""Seconds of the controller's silence after which it gets another period, in case one was lost."""
+
+
+class Stepper:
+    """Owns simulated time: publishes `/clock`, and lets Gazebo advance.
+
+    Attributes:
+        time: The stamp of Gazebo's last word.
+
+    """
+
+    def __init__(self, node: MissionNode, start: float) -> None:
+        self._settings = GazeboSettings.pick(node.values)
+        self._node, self._control = node, Caller(node, 'control')
+        self._send_clock = node.sender(Clock, '/clock', RELIABLE)
+        self.time = self._allowed = start
+        self._command: TwistStamped | None = None
+        self._allowed_at = self._heard_at = self._commanded_at = 0.0
+
+    def start(self) -> None:
+        """Let time begin. Until the controller sets off, it passes about as on the wall."""
+        self._heard_at = time.monotonic()
+        self._node.listen(TwistStamped, 'cmd_vel', self._on_command, RELIABLE)
+        self._node.every(PERIOD, self._on_timer)
+
+    def hear(self, stamp: float) -> None:
+        """Take the stamp of a ground truth message."""
+        self.time, self._heard_at = stamp, time.monotonic()
+        message = Clock()
+        set_stamp(message.clock, stamp)
+        self._send_clock(message)
+        self._follow()
+
+    def _on_command(self, message: TwistStamped) -> None:
+        self._command, self._commanded_at = message, time.monotonic()
+        self._follow()
+
+    def _follow(self) -> None:
+        # Our own time counts too, or the gripper could fall behind and act on an old pose.
+        if self._command is not None:
+            self._allow(min(seconds_of(self._command.header.stamp), self.time) + LEAD)
+
+    def _allow(self, until: float) -> None:
+        # Told to run to a time that it has reached, Gazebo runs for ever.
+        if until > self._allowed + PERIOD / 2:
+            self._allowed, self._allowed_at = until, time.monotonic()
+            control = WorldControl()
+            set_stamp(control.run_to_sim_time, until)
+            self._control.ask('run', world_control=control)
+
+    def _on_timer(self) -> None:
+        now, patience = time.monotonic(), self._settings.gazebo_timeout
+        is_silent = self._command is not None and now - self._commanded_at > patience
+        if self._allowed - self.time > 1.5 * PERIOD:  # It is Gazebo's turn.
+            may_be_paused = self._command is not None and not self._settings.headless
+            if may_be_paused:
+                self._commanded_at = now
+            elif now - max(self._heard_at, self._allowed_at) > patience:
+                raise GazeboError(
+                    f'Gazebo sent no odometry for {patience:g} s; check that the server runs and '
+                    "that its DiffDrive and OdometryPublisher systems loaded, in Gazebo's messages"
+                )
+        elif is_silent and velocity_of(self._command) != STOP:
+            raise GazeboError(
+                f'the controller sent no command for {patience:g} s while the carrier was moving; '
+                'resume the run'
+            )
+        elif self._command is None or now - self._allowed_at > _NUDGE_AFTER:
+            self._allow(max(self._allowed, self.time) + PERIOD)

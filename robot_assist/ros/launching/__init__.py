@@ -1,0 +1,1 @@
+"""What the launch files do. Only `crew`, `robot` and `simulation` import `launch`."""

@@ -1,0 +1,198 @@
+"""The launch files' arguments, and the nodes' parameters that they lead to."""
+
+import logging
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from robot_assist.field.errors import InputError, suggestion
+from robot_assist.mission.drivable import mission_plan
+from robot_assist.mission.folder import PLAN, create_folder, resumed_values
+from robot_assist.mission.settings import (
+    ALL_GROUPS,
+    ControllerSettings,
+    FrameSettings,
+    RunSettings,
+    TopicSettings,
+)
+from robot_assist.planning.document import save_plan
+from robot_assist.planning.plan import Plan
+from robot_assist.ros.gazebo.contract import PERIOD, GazeboSettings
+from robot_assist.scenario.config import read_config
+from robot_assist.scenario.parameters import AUTO, Parameters, Spec, parameter, specs
+from robot_assist.scenario.scenario import Scenario
+
+SIMULATED = {
+    **{spec.name: spec.default for spec in specs(TopicSettings, FrameSettings)},
+    'autostart': True,
+    'require_recorder': True,
+}
+"""What a simulation sets, whatever a robot's parameter file says."""
+IN_GAZEBO = {
+    **SIMULATED,
+    'simulator': 'gazebo',
+    'cmd_vel_type': 'twist_stamped',
+    'control_rate': 1 / PERIOD,
+    'require_scan': False,
+}
+ON_A_ROBOT = {'simulator': 'none', 'require_recorder': True}
+
+_OF_LAUNCH = ('launch-prefix', 'launch-prefix-filter', 'emulate_tty', 'use_sim_time')
+_GENERATING = ('count', 'process', 'speed')
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LaunchOptions(Parameters):
+    """The arguments of both launch files that are no node's parameters."""
+
+    params_file: str | None = parameter(
+        None, 'A YAML file of parameters for the nodes. Arguments outrank it.'
+    )
+    namespace: str | None = parameter(None, 'The namespace of all nodes. By default none.')
+    use_rviz: bool = parameter(False, 'Open RViz.')
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not re.fullmatch(r'/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?', self.namespace or '', re.ASCII):
+            raise InputError(f'namespace is {self.namespace!r}, which is not a valid ROS name')
+        if self.use_rviz and not has_display():
+            raise InputError('use_rviz is true, but there is no display; set DISPLAY')
+
+
+@dataclass(frozen=True, kw_only=True)
+class RobotOptions(LaunchOptions):
+    """Those of robot.launch.py."""
+
+    use_markers: bool = parameter(True, 'Publish markers for RViz or Foxglove.')
+    use_sim_time: bool = parameter(False, 'Follow /clock, to try a port on a simulated robot.')
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulationOptions(LaunchOptions):
+    """Those of sim.launch.py."""
+
+    simulator: str | None = parameter(
+        None,
+        'What simulates the carrier. By default gazebo, or what a resumed run began in.',
+        choices=('gazebo', 'builtin'),
+    )
+    headless: bool | None = parameter(
+        None, "Do without Gazebo's window. By default only if there is no display."
+    )
+    world: str | None = parameter(None, 'An SDF world for Gazebo. By default open, flat ground.')
+    use_markers: bool | None = parameter(
+        None, 'Publish markers and TF for RViz or Foxglove. By default if a window is open.'
+    )
+    localhost_only: bool = parameter(
+        True, 'Keep the simulation to this machine, and out of a ROS domain that is in use.'
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.headless is False and not has_display():
+            raise InputError('headless is false, but there is no display; set DISPLAY')
+
+
+def has_display() -> bool:
+    """Say whether a window could open."""
+    return bool(os.environ.get('DISPLAY') or os.environ.get('WAYLAND_DISPLAY'))
+
+
+def simulation_arguments() -> tuple[Spec, ...]:
+    """Describe the arguments of sim.launch.py."""
+    timeout = [spec for spec in specs(GazeboSettings) if spec.name == 'gazebo_timeout']
+    free = [spec for spec in specs(*ALL_GROUPS) if spec.name not in (*SIMULATED, 'simulator')]
+    return (*specs(SimulationOptions), *timeout, *free)
+
+
+def robot_arguments() -> tuple[Spec, ...]:
+    """Describe the arguments of robot.launch.py."""
+    known = specs(Scenario, RunSettings, TopicSettings, ControllerSettings)
+    free = [spec for spec in known if spec.name not in (*ON_A_ROBOT, *_GENERATING)]
+    return (*specs(RobotOptions), *free)
+
+
+def default_text(spec: Spec) -> str:
+    """Return a default as one would type it."""
+    if spec.default is None:
+        return AUTO
+    items = spec.default if spec.many else [spec.default]
+    return ' '.join(str(item).lower() if spec.kind is bool else str(item) for item in items)
+
+
+def refuse_unknown(words: Iterable[str], arguments: Iterable[Spec]) -> None:
+    """Refuse a misspelt NAME:=VALUE, which `ros2 launch` would ignore."""
+    names = [spec.name for spec in arguments]
+    for name in (word.partition(':=')[0] for word in words):
+        if name not in (*names, *_OF_LAUNCH, 'sigterm_timeout', 'sigkill_timeout'):
+            hint = suggestion(name, names) or '; --show-args lists them'
+            raise InputError(f'there is no argument {name!r}{hint}')
+
+
+def node_values(given: Mapping[str, str], *, simulated: bool) -> dict[str, Any]:
+    """Merge a resumed run's parameters, the parameter file and the arguments, in rising rank."""
+    known, file = specs(*ALL_GROUPS), LaunchOptions.pick(given).params_file
+    values = read_config(file, known) if file else {}
+    values.pop('simulator', None)
+    for spec in known:
+        if spec.name in given and spec.name != 'simulator':
+            value = spec.convert(given[spec.name])
+            is_path = value and (spec.is_path or spec.name in ('out', 'resume'))
+            # The shell leaves the ~ in name:=~/file alone.
+            values[spec.name] = os.path.expanduser(value) if is_path else value  # noqa: PTH111
+    return resumed_values(values, simulated=simulated) if values.get('resume') else values
+
+
+def settled(values: Mapping[str, Any], fixed: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the checked values with `fixed` on top, and say which of the user's give way."""
+    defaults = {spec.name: spec.default for spec in specs(*ALL_GROUPS)}
+    if lost := [
+        name
+        for name, value in fixed.items()
+        if name != 'simulator' and values.get(name, value) not in (value, defaults[name])
+    ]:
+        _log.warning('This launch sets these itself, so yours are ignored: %s.', ', '.join(lost))
+    merged = {**values, **fixed}
+    for group in ALL_GROUPS:
+        group.pick(merged)
+    return merged
+
+
+def known_plan(values: Mapping[str, Any]) -> Plan | None:
+    """Return a robot's plan, unless it has to wait for the `sensors` topic."""
+    if any(values.get(source) for source in ('resume', 'plan', 'sensors')):
+        return mission_plan(values)
+    Scenario.pick(values).load()
+    return None
+
+
+def open_run(values: Mapping[str, Any], plan: Plan | None) -> dict[str, Any]:
+    """Make the run's folder unless it is resumed, and return the values that lead nodes to it."""
+    folder = Path(values.get('resume') or create_folder(values)).resolve()
+    if values.get('resume'):
+        return {**values, 'out': str(folder), 'resume': str(folder)}
+    if plan is None:
+        return {**values, 'out': str(folder)}
+    save_plan(plan, folder / PLAN)
+    return {**values, 'out': str(folder), 'plan': str(folder / PLAN)}
+
+
+def write_parameters(values: Mapping[str, Any], path: Path) -> None:
+    """Write a ROS parameter file in which all text is quoted, so that `123` stays a name."""
+
+    class Dumper(yaml.SafeDumper):
+        pass
+
+    Dumper.add_representer(
+        str, lambda dumper, text: dumper.represent_scalar('tag:yaml.org,2002:str', text, '"')
+    )
+    kept = {name: value for name, value in values.items() if value is not None}
+    document = {'/**': {'ros__parameters': kept}}
+    path.write_text(yaml.dump(document, Dumper=Dumper, allow_unicode=True), encoding='utf-8')

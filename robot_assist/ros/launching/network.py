@@ -1,0 +1,76 @@
+"""Keeping a launched simulation away from real robots and from other simulations."""
+
+import contextlib
+import logging
+import os
+import secrets
+import socket
+import time
+
+from rclpy.node import Node
+
+from robot_assist.field.errors import InputError
+from robot_assist.ros.graph import base_command_types
+from robot_assist.ros.process import ros_context
+from robot_assist.simulation.isolation import isolated
+
+_LISTENING = 0.6
+"""Seconds given to discovery on localhost."""
+
+_log = logging.getLogger(__name__)
+
+
+def simulation_environment(held: contextlib.ExitStack, *, localhost_only: bool) -> dict[str, str]:
+    """Return the environment of a simulation's processes. `held` keeps its ROS domain reserved.
+
+    The simulation stays in the user's domain, where `ros2 topic` finds it, unless a base or
+    another simulation on this machine is there already.
+    """
+    before = dict(os.environ)
+    partition = {'GZ_PARTITION': f'robot_assist_{secrets.token_hex(4)}'}
+    if not localhost_only:
+        return before | partition
+    text = before.get('ROS_DOMAIN_ID') or '0'
+    if not text.isdecimal():
+        raise InputError(f'ROS_DOMAIN_ID is {text!r}; it must be a whole number')
+    domain, spare = int(text), held.enter_context(isolated())
+    try:
+        environment = {name: value for name, value in os.environ.items() if name != 'GZ_RELAY'}
+        if not _reserve(domain, held) or _is_in_use(domain):
+            _log.warning(
+                'A robot or a simulation is in ROS domain %d, so this one has ROS_DOMAIN_ID=%d.',
+                domain,
+                spare,
+            )
+            domain = spare
+            _reserve(domain, held)
+    finally:
+        os.environ.update(before)
+        for name in os.environ.keys() - before.keys():
+            del os.environ[name]
+    return environment | partition | {'ROS_DOMAIN_ID': str(domain), 'GZ_IP': '127.0.0.1'}
+
+
+def _reserve(domain: int, held: contextlib.ExitStack) -> bool:
+    """Claim a name that the system frees however we end. Two launches may start at once."""
+    token = held.enter_context(socket.socket(socket.AF_UNIX))
+    try:
+        token.bind(f'\0robot_assist.domain.{domain}')
+    except OSError:
+        return False
+    return True
+
+
+def _is_in_use(domain: int) -> bool:
+    """Say whether anything takes a velocity command or publishes a clock."""
+    with ros_context(['--ros-args', '--disable-external-lib-logs'], domain) as context:
+        node = Node('_robot_assist_launch', context=context, enable_rosout=False)
+        try:
+            time.sleep(_LISTENING)
+            return bool(node.count_publishers('/clock')) or any(
+                base_command_types(node.get_subscriptions_info_by_topic(topic))
+                for topic, _ in node.get_topic_names_and_types()
+                if topic.endswith('/cmd_vel')
+            )
+        finally:
+            node.destroy_node()

@@ -1,0 +1,94 @@
+"""The launch files under the real `ros2 launch`, with the built-in simulator and as on a robot."""
+
+import signal
+
+import pytest
+
+from robot_assist.ros.launching.arguments import robot_arguments, simulation_arguments
+
+BUILTIN = ('sim.launch.py', 'simulator:=builtin', 'count:=2')
+
+
+@pytest.mark.parametrize(
+    ('file', 'arguments'),
+    [('sim.launch.py', simulation_arguments()), ('robot.launch.py', robot_arguments())],
+)
+def test_show_args_explains_each_argument(launch, file, arguments):
+    run = launch(file, '--show-args')
+    assert run.exit_code() == 0
+    for spec in arguments:
+        assert f"'{spec.name}':\n        {spec.description}" in run.output
+
+
+def test_a_symlink_install_runs_too(launch, build):
+    run = launch(*BUILTIN, 'out:=it\'s "yes"', environment=build('--symlink-install'))
+    assert run.exit_code() == 0, run.output
+    assert run.summary('it\'s "yes"')['simulator'] == 'builtin'
+
+
+@pytest.mark.parametrize(
+    ('words', 'complaint'),
+    [
+        (('sim.launch.py', 'capacity:=0'), 'capacity is 0'),
+        (('sim.launch.py', 'capasity:=2'), "did you mean 'capacity'"),
+        ((*BUILTIN, 'offset:=7'), 'offset'),
+        (('robot.launch.py', 'sensors:=absent.csv'), 'absent.csv'),
+    ],
+)
+def test_bad_input_is_one_line_and_makes_no_folder(launch, words, complaint):
+    run = launch(*words, 'out:=run')
+    assert run.exit_code() == 2
+    assert complaint in run.last_line
+    assert not (run.folder / 'run').exists()
+
+
+def test_a_failure_shows_in_a_launch_that_includes_ours(launch, tmp_path):
+    (tmp_path / 'outer.launch.yaml').write_text(
+        'launch:\n- include:\n    file: $(find-pkg-share robot_assist)/launch/sim.launch.py\n'
+    )
+    words = (*BUILTIN[1:], 'fault_missing:=0', 'out:=run', 'theirs:=1')
+    run = launch('outer.launch.yaml', *words, package=None)
+    assert run.exit_code() == 1
+    assert 'MISSION FAILED' in run.output
+
+
+@pytest.fixture
+def base(installed, tmp_path):
+    """The built-in carrier and gripper on the wall clock, in place of a robot's drivers."""
+    from graph import Graph
+
+    (tmp_path / 'sensors.csv').write_text('x\n1.0\n')
+    with Graph(tmp_path, 'one') as graph:
+        for name in ('simulator', 'deployment'):
+            graph.start(name, sensors='sensors.csv')
+        graph.until(lambda: {'simulator', 'deployment'} <= set(graph.node.get_node_names()))
+        yield graph
+
+
+@pytest.mark.parametrize('source', [(), ('sensors:=sensors.csv',)])
+def test_a_robot_waits_for_the_start_whatever_its_file_says(launch, base, source):
+    (base.folder / 'robot.yaml').write_text('autostart: true\n')
+    words = ('namespace:=one', 'params_file:=robot.yaml', 'out:=run', *source)
+    run = launch('robot.launch.py', *words, domain=base.domain)
+    run.wait_for('waiting for a call to mission/start')
+    assert 'ros2 service call /one/mission/start' in run.output
+    assert base.call('mission/start').success
+    assert run.exit_code() == 0, run.output
+    assert run.summary()['simulator'] == 'none'
+
+
+@pytest.mark.parametrize('name', ['planner', 'controller', 'recorder'])
+def test_a_node_that_dies_takes_the_launch_down(launch, name):
+    run = launch('robot.launch.py', 'out:=run')
+    run.wait_for('waiting for a plan')
+    run.send(name, signal.SIGKILL)
+    assert run.exit_code() == 1
+    assert f'MISSION FAILED: {name} was killed by signal 9' in run.last_line
+
+
+def test_a_simulation_keeps_away_from_a_base_on_this_machine(launch, base):
+    run = launch(*BUILTIN, 'namespace:=one', 'out:=run', domain=base.domain)
+    run.wait_for('Mission started')
+    assert not base.node.count_publishers('/one/cmd_vel')
+    assert run.exit_code() == 0
+    assert f'is in ROS domain {base.domain}' in run.output
