@@ -11,6 +11,7 @@ import math
 import os
 import re
 import shutil
+import struct
 import subprocess
 import sys
 import tempfile
@@ -34,32 +35,21 @@ class Usage(NamedTuple):
 
 def write_bag(path: Path, storage: str, count: int) -> None:
     """Record a robot that drives round a circle."""
-    import numpy as np
     from rosbags.rosbag2 import StoragePlugin, Writer
     from rosbags.typesys import Stores, get_typestore
 
     store, kind = get_typestore(Stores.ROS2_JAZZY), 'nav_msgs/msg/Odometry'
-    types = {name.rpartition('/')[2]: value for name, value in store.types.items()}
-    stamp, place, turn = (
-        types['Time'](0, 0),
-        types['Point'](0, 0, 0),
-        types['Quaternion'](0, 0, 0, 1),
-    )
-    twist = types['Twist'](types['Vector3'](SPEED, 0, 0), types['Vector3'](0, 0, SPEED / RADIUS))
-    message = types['Odometry'](
-        types['Header'](stamp, 'odom'),
-        'base_link',
-        types['PoseWithCovariance'](types['Pose'](place, turn), np.zeros(36)),
-        types['TwistWithCovariance'](twist, np.zeros(36)),
-    )
+    # Patching one message is several times quicker than serialising each.
+    data = bytearray(b'\0\1\0\0' + struct.pack('<8xI8sI16s680x', 5, b'odom', 10, b'base_link'))
     with Writer(path, version=8, storage_plugin=StoragePlugin[storage.upper()]) as writer:
         topic = writer.add_connection('/odom', kind, typestore=store)
         for tick in range(count):
             now, angle = 1_700_000_000 * 10**9 + tick * 10**9 // RATE, tick / RATE * SPEED / RADIUS
-            stamp.sec, stamp.nanosec = divmod(now, 10**9)
-            place.x, place.y = RADIUS * math.sin(angle), -RADIUS * math.cos(angle)
-            turn.z, turn.w = math.sin(angle / 2), math.cos(angle / 2)
-            writer.write(topic, now, store.serialize_cdr(message, kind))
+            place = RADIUS * math.sin(angle), -RADIUS * math.cos(angle), 0
+            turn = 0, 0, math.sin(angle / 2), math.cos(angle / 2)
+            struct.pack_into('<2i', data, 4, *divmod(now, 10**9))
+            struct.pack_into('<7d', data, 44, *place, *turn)
+            writer.write(topic, now, bytes(data))
 
 
 def measure(command: list[str], home: Path) -> Usage:
@@ -111,6 +101,7 @@ def main() -> None:
     parser.add_argument('--keep', type=Path, help='Keep the bags (3 GB) here, and use them again.')
     parser.add_argument('--write', nargs=3, help=argparse.SUPPRESS)
     args = parser.parse_args()
+    sys.stdout.reconfigure(line_buffering=True)
     if args.write:
         write_bag(Path(args.write[0]), args.write[1], int(args.write[2]))
         return

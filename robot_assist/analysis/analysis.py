@@ -45,7 +45,7 @@ class Analysis:
         """Write the report: one HTML file that needs nothing else."""
         from robot_assist.analysis.report import render_report
 
-        page = render_report(self._study, self.summary)
+        page = render_report(self._study, self.summary, self.legs)
         with replacing(user_path(path)) as draft:
             draft.write_text(page, 'utf-8', 'backslashreplace')
 

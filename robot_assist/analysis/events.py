@@ -1,6 +1,5 @@
 """The events of a mission and of its simulator, checked so that the rest can rely on them."""
 
-import json
 import math
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -8,8 +7,8 @@ from typing import Any
 from robot_assist.analysis.track import Track
 from robot_assist.analysis.travel import Part
 from robot_assist.field.points import MAX_COORDINATE
+from robot_assist.mission.journal import Event, parse_event
 
-Event = dict[str, Any]
 _Checks = Mapping[str, Callable[[Any], bool]]
 
 
@@ -61,12 +60,9 @@ def parse_events(
     texts: Mapping[str, float], known: Mapping[str, tuple[str, ...]], track: Track | None
 ) -> tuple[list[Event], int]:
     """Return the known events, timed on the track's clock, and the number that were malformed."""
-    events, malformed, latest = [], 0, -math.inf
+    events, malformed, time = [], 0, -math.inf
     for text, logged in texts.items():
-        try:
-            given = json.loads(text).items()
-        except (ValueError, AttributeError, RecursionError):
-            given = ()
+        given = parse_event(text).items()
         event = {key: value for key, value in given if key in _KEYS and _KEYS[key](value)}
         if 'event' in event and event['event'] not in known:
             continue
@@ -75,8 +71,8 @@ def parse_events(
         ):
             malformed += 1
             continue
-        latest = max(latest, track.on_clock(event['time'], logged) if track else event['time'])
-        events.append(event | {'time': float(latest)})
+        time = max(time, track.on_clock(event['time'], logged) if track else event['time'])
+        events.append(event | {'time': float(time)})
     return events, malformed
 
 

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from robot_assist.analysis.events import Event
 from robot_assist.analysis.travel import Motion, Travel
 from robot_assist.field.errors import InputError
 from robot_assist.field.points import planar
+from robot_assist.mission.journal import Event
 
 if TYPE_CHECKING:
     from robot_assist.planning.plan import Plan, Route

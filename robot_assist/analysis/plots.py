@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from numpy.typing import NDArray
 
 from robot_assist.analysis.driven import Driven
 from robot_assist.analysis.outputs import replacing
@@ -69,7 +70,7 @@ def _title(plan: Plan | None, driven: Driven | None) -> str:
         f'{plain(plan.planner)[:30]}: {len(plan.sensors):,} sensors, capacity {carriers}, '
         f'{plan.distance:,.2f} m planned'
     ) + (f', {driven.metres[-1]:,.2f} m driven' if driven else '')
-    notes = [f'{plan.dim} dimensions, projected along the others on x and y'] * (plan.dim > 2)
+    notes = [f'{plan.dim} dimensions, projected onto x and y'] * (plan.dim > 2)
     if sum(map(len, plan.routes)) > _MAX_LEGS or len(plan.sensors) > _MAX_MARKERS:
         notes.append('thinned for drawing')
     return '\n'.join([title, '; '.join(notes)]).strip()
@@ -126,7 +127,8 @@ def _draw_route(axes: Axes, plan: Plan, route: Route, style: dict[str, Any]) -> 
     """Draw loaded legs solid and empty ones dashed. A huge route is sampled in short runs."""
     corners = np.vstack([route.start, route.positions])[:, :2]
     steps = np.arange(len(route))
-    steps = steps[steps // _RUN % (1 + len(route) * len(plan.routes) // _MAX_LEGS) == 0]
+    runs = _thinned(steps[::_RUN] // _RUN, _MAX_LEGS // _RUN // len(plan.routes))
+    steps = steps[np.isin(steps // _RUN, runs)]
     legs = np.stack([corners[steps], corners[steps + 1]], axis=1)
     label, is_large = style.pop('label'), len(route) > 2000
     is_empty = (np.append(0, route.loads())[steps] == 0) & (not is_large)
@@ -170,7 +172,7 @@ def _marker_size(count: int) -> float:
     return float(np.clip(80 / np.sqrt(count), 0.7, 6))
 
 
-def _thinned(points: Floats, most: int) -> Floats:
+def _thinned(points: NDArray[Any], most: int) -> NDArray[Any]:
     """Return a fixed random sample; every n-th point of a grid would draw stripes."""
     if len(points) <= most:
         return points

@@ -21,7 +21,7 @@ from robot_assist.field.points import Floats, planar
 _MAX_ROWS = 400
 
 
-def render_report(study: Study, summary: Summary) -> str:
+def render_report(study: Study, summary: Summary, legs: list[dict[str, Any]]) -> str:
     """Return the page. Every text from a user's file is escaped, and no other script may run."""
     template, style, *scripts = (
         resources.files('robot_assist.analysis').joinpath(name).read_text('utf-8')
@@ -30,7 +30,6 @@ def render_report(study: Study, summary: Summary) -> str:
     script = '\n'.join(scripts)
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.policies['json.dumps_kwargs'] = {'separators': (',', ':'), 'allow_nan': False}
-    legs = [{'leg': number, **vars(leg)} for number, leg in enumerate(study.itinerary.legs)]
     sections = {
         heading: [(label, text) for label, text in rows if text]
         for heading, rows in wording.sections(summary).items()

@@ -31,6 +31,7 @@ _KEYS = (
 _CUT_OFF = 'the run was cut off: the recording ends before the mission finished'
 _NOT_STARTED = 'the run was cut off before the mission started'
 _DISAGREEMENT = 0.01
+_UNSEEN = 0.005
 
 
 def summarise(study: Study, bag: str, exponent: float | None = None) -> Summary:
@@ -193,6 +194,11 @@ def _warnings(study: Study, summary: Summary) -> list[str]:
         warnings.append(f'No stamp on {track.name} falls within the mission.')
     if track and track.is_unstamped:
         warnings.append(f'The headers on {track.name} have no stamps, so log times were used.')
+    if study.truth and (unseen := study.truth.moved_unseen()) > _UNSEEN:
+        warnings.append(
+            f'The true position moved {unseen:,.3f} m between resumed parts or in jumps. '
+            'No distance counts that.'
+        )
     live, counted = summary['live_distance'], summary['odometry_distance']
     is_compared = None not in (live, counted) and ending(study.events)
     if is_compared and abs(live - counted) > _DISAGREEMENT * max(live, 1.0):

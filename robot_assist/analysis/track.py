@@ -48,7 +48,9 @@ class Track:
         if not (known := np.isfinite(yaw)).all():
             latest = np.maximum.accumulate(np.where(known, np.arange(len(yaw)), known.argmax()))
             yaw = np.nan_to_num(yaw[latest])
-        return cls(name, logged, stamps, _steady(stamps, logged), x, y, yaw, invalid, bool(is_unstamped))
+        return cls(
+            name, logged, stamps, _steady(stamps, logged), x, y, yaw, invalid, bool(is_unstamped)
+        )
 
     def __len__(self) -> int:
         return len(self.stamps)

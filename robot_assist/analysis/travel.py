@@ -32,7 +32,7 @@ class Travel:
 
     Attributes:
         samples: Their indices in the track.
-        breaks: Whether the step to each is a jump or a restart.
+        breaks: Those that are reached by a jump or a restart.
         seconds: Time on the clock, without the time between a mission's parts.
 
     """
@@ -60,6 +60,12 @@ class Travel:
         metres, seconds = np.diff(self.metres[picks]), np.diff(self.seconds[picks])
         whole = seconds > seconds.max(initial=0) / 2 if len(picks) < 4 else seconds > _GAP / 2
         return float((metres[whole] / seconds[whole]).max()) if whole.any() else None
+
+    def moved_unseen(self) -> float:
+        """Return how far the track moves in its breaks. Only a fixed frame makes that real."""
+        after, before = self.samples[self.breaks], self.samples[np.maximum(self.breaks - 1, 0)]
+        x, y = self.track.x, self.track.y
+        return float(np.hypot(x[after] - x[before], y[after] - y[before]).sum())
 
     def heading(self) -> Floats:
         """Return the yaw at each sample, unwrapped, and unchanged across breaks."""

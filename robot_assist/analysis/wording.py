@@ -1,6 +1,7 @@
 """A summary in words, for the terminal and the report. Any key may be absent or None."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,6 +16,7 @@ _CAUSES = {
     'steering': 'Steering and stopping',
     'odometry_error': 'Odometry error',
 }
+_CONTROL = re.compile(r'[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]')
 _BELIEF = "by the robot's own belief; there is no ground truth"
 
 
@@ -38,7 +40,7 @@ def describe(summary: _Summary) -> str:
 
 def plain(text: str) -> str:
     """Return text in which nothing can steer a terminal or fail to encode."""
-    return ''.join(each if each.isprintable() else repr(each)[1:-1] for each in text)
+    return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
 
 
 def sections(summary: _Summary) -> dict[str, list[Row]]:

@@ -22,11 +22,22 @@ def until(time, records):
 def test_totals_legs_costs_and_field(script):
     found = analyze(script.write())
     expected = {
-        'analytic_distance': 9, 'odometry_distance': 9.9, 'true_distance': 9,
-        'loaded_distance': 3.3, 'empty_distance': 6.6, 'sim_seconds': 13, 'handling_seconds': 4,
-        'analytic_cost': 81, 'odometry_cost': 98.01, 'autonomous_cost': 5, 'wall_seconds': 4,
-        'max_placement_error': 0.1, 'coverage_ok': True, 'separation_ok': True,
-        'status': 'completed', 'field_source': 'ground truth', 'warnings': [],
+        'analytic_distance': 9,
+        'odometry_distance': 9.9,
+        'true_distance': 9,
+        'loaded_distance': 3.3,
+        'empty_distance': 6.6,
+        'sim_seconds': 13,
+        'handling_seconds': 4,
+        'analytic_cost': 81,
+        'odometry_cost': 98.01,
+        'autonomous_cost': 5,
+        'wall_seconds': 4,
+        'max_placement_error': 0.1,
+        'coverage_ok': True,
+        'separation_ok': True,
+        'status': 'completed',
+        'field_source': 'ground truth',
     }
     assert {key: found.summary[key] for key in expected} == pytest.approx(expected)
     assert found.summary['difference'] == pytest.approx(
@@ -94,6 +105,13 @@ def test_a_resumed_run_joins_nothing_across_the_break(script, was_aborted):
     assert column(found.legs, 'odometry_distance') == pytest.approx([2.2, 1.1, 4.4, 2.2])
     assert found.summary['sim_seconds'] == pytest.approx(13)
     assert sum(column(found.legs, 'seconds')) == pytest.approx(13)
+
+
+def test_moving_while_the_mission_was_down_is_pointed_out(script):
+    events = [event('started', 10), event('finished', 11, status='aborted'), event('started', 11.5)]
+    summary = analyze(script.write(script.odometry, until(12, script.truth), events)).summary
+    assert summary['true_distance'] == pytest.approx(1.5)
+    assert 'moved 0.500 m between resumed parts' in summary['warnings'][0]
 
 
 def test_replanning_holds_and_empty_targets(script):

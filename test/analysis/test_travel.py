@@ -54,7 +54,14 @@ def test_what_was_left_out_is_reported_and_spoils_no_other_figure(summary_of):
 
 @pytest.mark.parametrize(
     ('where', 'shift'),
-    [(np.s_[200:], -1005), (np.s_[200], 1e6), (np.s_[0], -1000), (np.s_[-1], 1e6), (np.s_[0], 1e6)],
+    [
+        (np.s_[200:], -1005),
+        (np.s_[200], 1e6),
+        (np.s_[200:], 1e6),
+        (np.s_[0], -1000),
+        (np.s_[-1], 1e6),
+        (np.s_[0], 1e6),
+    ],
 )
 def test_a_clock_that_steps_does_not_change_the_duration(summary_of, where, shift):
     stamps = 1000 + np.arange(401) / 20
