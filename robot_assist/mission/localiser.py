@@ -86,6 +86,8 @@ class Localiser:
             return
         then = self._track_at(stamp)
         since, self._fix_stamp, self.fix_time = now - self.fix_time, stamp, now
+        if then is None or now - self.odometry_time > self._settings.odom_timeout:
+            return  # Odometry was out at that moment, so there is nothing to tie the fix to.
         if self._anchor is not None and self._agree(expected := _carried(self._anchor, then), fix):
             self._anchor = (then, expected.towards(fix, 1 - math.exp(-max(since, 0) / _SMOOTHING)))
             self._doubted = None
@@ -102,13 +104,15 @@ class Localiser:
             and abs(wrap(one.yaw - other.yaw)) <= _MAX_YAW_JUMP
         )
 
-    def _track_at(self, stamp: float) -> Pose:
+    def _track_at(self, stamp: float) -> Pose | None:
         """Interpolate the track, or extend it a little for a fix that overtook its odometry."""
         readings = reversed(self._track)
         later = next(readings)
         for earlier in readings:
             if earlier[0] <= stamp:
                 share = (stamp - earlier[0]) / (later[0] - earlier[0])
+                if 0 < share < 1 and later[0] - earlier[0] > self._settings.odom_timeout:
+                    return None
                 return earlier[1].towards(later[1], min(share, 4.0))
             later = earlier
         return later[1]

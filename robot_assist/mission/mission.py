@@ -248,7 +248,7 @@ class Mission:
             raise MissionError(f'no progress for {limit:g} s: {cause}')
         if (beat := now // CHECKPOINT_PERIOD) != self._checkpoint:
             self._checkpoint = beat
-            if self._limiter.command != STOP:
+            if self.distance != self.ledger.distance:
                 self._record('progress')
 
     def _require_unfinished(self) -> None:

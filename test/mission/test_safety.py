@@ -122,3 +122,11 @@ def test_a_polygon_fence_may_be_concave_and_includes_its_edge():
     guard = safety(geofence=(0, 0, 4, 0, 4, 1, 1, 1, 1, 4, 0, 4))
     points = [(0, 0), (3, 0.5), (0.5, 3), (3, 3), (-0.1, 2)]
     assert [guard.is_inside(*point) for point in points] == [True, True, True, False, False]
+
+
+@pytest.mark.parametrize('delay', [0, 0.9])
+def test_a_fix_from_an_odometry_gap_does_not_count_the_motion_twice(tmp_path, delay):
+    """The carrier rolls on a little unseen, and odometry reports that when it returns."""
+    gap = {'fault_odom_dropout': (3, 2.1), 'pose_rate': 1, 'pose_delay': delay}
+    flight = fly(tmp_path, LONG_LEG, until=lambda run: run.simulator.time > 5.5, **gap)
+    assert flight.run.mission.localiser.update().x == pytest.approx(flight.poses[-2, 0], abs=0.01)

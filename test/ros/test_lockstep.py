@@ -13,7 +13,9 @@ from robot_assist.simulation.run import run_mission as run_direct
 
 FAULTS = {
     'count': 5,
-    'fault_missing': [1],
+    'seed': 2,
+    'fault_missing': [3],
+    'payload_attempts': 6,
     'fault_lost_reply': 0.3,
     'fault_lost_request': 0.2,
     'fault_odom_nan': [4, 1],
