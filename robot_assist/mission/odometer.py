@@ -169,11 +169,14 @@ class Odometer:
         steps, first = self._steps[:end], self._settled
         if end == first:
             return self._count, []
-        jumps = []
+        window = slice(min(first, max(0, end - _BLOCK)), None)
+        tolerance, jumps = _tolerance(steps[window], self._count.tolerance), []
         for index, driven in _find_jumps(self._steps, self._times, first, end):
-            jumps.append(Jump(self._times[index][0], abs(steps[index])))
-            steps[index] = driven
-        tolerance = _tolerance(steps[min(first, max(0, end - _BLOCK)) :], self._count.tolerance)
+            if abs(steps[index]) > tolerance:  # Noise can be fast too, but it comes back.
+                jumps.append(Jump(self._times[index][0], abs(steps[index])))
+                steps[index] = driven
+        if jumps:
+            tolerance = _tolerance(steps[window], self._count.tolerance)
         return self._count.after(steps[first:], tolerance), jumps
 
 

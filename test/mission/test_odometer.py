@@ -39,13 +39,21 @@ def test_short_legs_with_reversals_count_in_full(rate, longest, plane):
     assert measure(places, rate=rate).distance == pytest.approx(lengths.sum(), rel=1e-3)
 
 
-@pytest.mark.parametrize('sigma', [1e-5, 1e-3, 0.02])
+@pytest.mark.parametrize('sigma', [1e-5, 1e-3, 0.02, 0.05])
 @pytest.mark.parametrize('axes', [1, 2])
 def test_noise_at_rest_adds_nothing(sigma, axes):
     jitter = noise(30_000, sigma)
     odometer = measure(3 + (jitter if axes == 2 else jitter.real))
     assert odometer.distance < 20 * sigma
     assert odometer.raw_distance > 30_000 * sigma
+
+
+def test_a_reset_is_left_out_of_noisy_odometry():
+    places = straight(0.5, 100)
+    places[2500:] -= places[2500]
+    odometer = measure(places + noise(len(places), 0.02))
+    assert odometer.distance == pytest.approx(50, rel=0.01)
+    assert [jump.stamp for jump in odometer.jumps] == [50]
 
 
 def test_a_flickering_encoder_adds_nothing():
