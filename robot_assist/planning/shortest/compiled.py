@@ -33,7 +33,7 @@ def inlined(function: _Function) -> _Function:
     """Mark a small function that only compiled code calls."""
     if numba is None:
         return function
-    return numba.njit(**_OPTIONS, **_INLINED)(function)  # type: ignore[return-value]
+    return numba.njit(**_OPTIONS, **_INLINED)(function)
 
 
 def kernel(function: _Function) -> _Function:

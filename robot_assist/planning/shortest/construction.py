@@ -4,8 +4,8 @@ import numpy as np
 
 from robot_assist.field.points import Floats, Indices
 from robot_assist.planning.shortest.budget import Budget
-from robot_assist.planning.shortest.job import Job, lengths
-from robot_assist.planning.shortest.line import surplus, sweep
+from robot_assist.planning.shortest.job import Job, lengths, surplus
+from robot_assist.planning.shortest.line import sweep
 from robot_assist.planning.shortest.spares import first_choice
 
 

@@ -66,7 +66,7 @@ class Job:
         return max(each), sum(each)
 
     def route(self, order: Indices, capacity: int) -> Route:
-        """Write an order as steps. Sensors leave the tray in the order they entered it."""
+        """Write an order as steps. The last sensor onto the tray is the first one off."""
         count = len(order)
         total = count + (self.closed and count > 0)
         picks = order < len(self.sensors)
@@ -76,14 +76,30 @@ class Job:
         self.points.take(order, axis=0, out=positions[:count], mode='clip')
         positions[count:] = self.start
         handled = np.full(total, NO_SENSOR, np.int32)
-        picked = np.flatnonzero(picks)
-        handled[picked] = handled[np.flatnonzero(~picks)] = self.names[order[picked]]
+        # Each place on the tray is filled and emptied in turn.
+        turns = stable_order(surplus(picks) - picks) if count else order
+        handled[turns[::2]] = handled[turns[1::2]] = self.names[order[turns[::2]]]
         return Route(capacity, self.start, actions, positions, handled)
 
 
 def lengths(vectors: Floats) -> Floats:
     """Return the length of each row."""
     return np.sqrt(np.einsum('ij,ij->i', vectors, vectors))
+
+
+def surplus(picks: Flags) -> NDArray[np.int32]:
+    """Return the sensors less the targets among the stops so far, after each stop."""
+    return np.cumsum(picks.view(np.int8) * np.int8(2) - np.int8(1), dtype=np.int32)
+
+
+def stable_order(values: NDArray[np.int32]) -> Indices:
+    """Sort small integers. NumPy uses a radix sort on up to 16 bits, so take 16 at a time."""
+    values = values - values.min()
+    top = values.max()
+    order = np.argsort(values.astype(np.uint16 if top >> 8 else np.uint8), kind='stable')
+    if top >> 16:
+        order = order[np.argsort((values >> 16).astype(np.uint8)[order], kind='stable')]
+    return order
 
 
 def make_job(

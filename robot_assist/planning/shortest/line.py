@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robot_assist.field.points import Floats, Indices
-from robot_assist.planning.shortest.job import Flags, Job
+from robot_assist.planning.shortest.job import Flags, Job, stable_order, surplus
 
 
 def solves_exactly(job: Job) -> bool:
@@ -31,11 +31,6 @@ def line_order(job: Job) -> Indices:
         stops, places = stops[::-1], -places
     picks = stops < len(job.sensors)
     return stops[sweep(picks, job.capacities[0], None if job.closed else places[stops])]
-
-
-def surplus(picks: Flags) -> NDArray[np.int32]:
-    """Return f after each stop: the sensors passed, less the targets passed."""
-    return np.cumsum(picks.view(np.int8) * np.int8(2) - np.int8(1), dtype=np.int32)
 
 
 def sweep(picks: Flags, capacity: int, places: Floats | None) -> Indices:
@@ -58,7 +53,7 @@ def sweep(picks: Flags, capacity: int, places: Floats | None) -> Indices:
     # stands alone, and so in effect does each that waits for the last drive.
     closes = (flow == (band + (band < 0)) * capacity) | (band == 0)
     closes[last_drive] = True
-    by_band = _stable_order(band)
+    by_band = stable_order(band)
     tails = np.flatnonzero(closes[by_band])
     closers = by_band[tails]
     sizes = np.diff(tails, prepend=-1)
@@ -84,12 +79,3 @@ def _turning_point(flow: NDArray[np.int32], picks: Flags, places: Floats) -> int
     below = np.cumsum((places[exits] - places[entries])[::-1])[::-1]
     saved = np.append(2 * below - (places[-1] - places[entries]), 0)
     return int(np.append(entries, len(flow))[saved.argmax()])
-
-
-def _stable_order(values: NDArray[np.int32]) -> Indices:
-    """Sort small integers. NumPy uses a radix sort on 16 bits, so take 16 at a time."""
-    values = values - values.min()
-    order = np.argsort(values.astype(np.uint16), kind='stable')
-    if values.max() >> 16:
-        order = order[np.argsort((values >> 16).astype(np.uint8)[order], kind='stable')]
-    return order

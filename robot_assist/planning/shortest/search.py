@@ -28,8 +28,9 @@ from robot_assist.planning.shortest.job import Job
 from robot_assist.planning.shortest.tour import Field, Tour
 
 # Effort is work for each edge of a tour.
-_LEAST_EFFORT, _MOST_EFFORT, _MOST_WORK = 8_000, 40_000, 400_000_000  # With no time limit.
-_TOUR_EFFORT = 25_000  # What one tour of a population should get.
+_MOST_EFFORT, _LEAST_WORK, _MOST_WORK = 40_000, 2_000_000, 400_000_000  # With no time limit.
+_TOUR_EFFORT = 25_000  # The most that one tour of a population should get.
+_EFFORT_AN_EDGE = 200  # Small tours need less.
 _PILOT_EFFORT = 1_000
 _WORK_A_SECOND = 25_000_000 // SLOWDOWN
 _SLICE = 200_000  # The most work between two looks at the clock.
@@ -68,8 +69,8 @@ class _Search:
         if self._budget.timed:
             work = self._left() * _WORK_A_SECOND
         else:
-            effort = min(max(200 * self._edges, _LEAST_EFFORT), _MOST_EFFORT)
-            work = min(self._edges * effort * (1 + self._annealer.trades), _MOST_WORK)
+            work = max(self._edges * min(_EFFORT_AN_EDGE * self._edges, _MOST_EFFORT), _LEAST_WORK)
+            work = min(work * (1 + self._annealer.trades), _MOST_WORK)
         pilot = min(self._edges * _PILOT_EFFORT, work / 12)
         try:
             self._cool(1, pilot, pilot / max(work, 1))
@@ -85,7 +86,8 @@ class _Search:
             return 1
         cores = self._budget.workers if self._budget.timed else 1
         # The larger a tour, the less it gains from rivals and the more from slow cooling.
-        wanted = work / self._edges / _TOUR_EFFORT / max(1, self._edges / 200)
+        effort = min(_TOUR_EFFORT, _EFFORT_AN_EDGE * self._edges) * max(1, self._edges / 200)
+        wanted = work / self._edges / effort
         tours = cores * max(1, min(round(wanted), _MOST_TOURS // cores))
         return tours if self._budget.timed else max(tours, 4 if self._edges <= 300 else 2)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from robot_assist.planning.check import check_plan
+from robot_assist.planning.plan import Action
 from robot_assist.planning.solve import solve
 
 
@@ -35,3 +36,17 @@ def test_a_pile_fills_as_many_targets_as_lie_under_it(dim):
     targets = np.repeat([[1.0], [1.0], [4.0]], dim, axis=1)
     assert len(moved(solve(np.ones((3, dim)), targets, 1))) == 1
     assert len(moved(solve(targets, np.ones((3, dim)), 1))) == 1
+
+
+@pytest.mark.parametrize(('dim', 'count', 'capacity'), [(1, 900, 3), (1, 900, 400), (2, 40, 4)])
+def test_the_last_sensor_onto_the_tray_is_the_first_off(dim, count, capacity):
+    """A plan's ids must say where each sensor ends when the tray is a stack, as in simulation."""
+    sensors, targets = np.random.default_rng(0).uniform(1, 9, (2, count, dim))
+    (route,) = solve(sensors, targets + 4, capacity).routes
+    tray = []
+    for action, sensor in zip(route.actions, route.sensors, strict=True):
+        if action == Action.PICK:
+            tray.append(sensor)
+        else:
+            assert tray.pop() == sensor
+    assert route.loads().max() > 1
