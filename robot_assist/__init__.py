@@ -7,13 +7,13 @@ command pays only for what it needs.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = '0.1.0'
+from robot_assist.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from robot_assist.field.coverage import Requirement
     from robot_assist.field.deployment import deploy
     from robot_assist.field.errors import InputError
-    from robot_assist.field.files import read_points
+    from robot_assist.field.files import PointFile, read_points
     from robot_assist.field.least_movement import least_movement
     from robot_assist.field.reliability import expected_coverage
     from robot_assist.planning.bounds import (
@@ -39,6 +39,7 @@ __all__ = [
     'Action',
     'InputError',
     'Plan',
+    'PointFile',
     'Requirement',
     'Route',
     'Scenario',
@@ -68,7 +69,7 @@ _HOMES = {
     'field.coverage': ('Requirement',),
     'field.deployment': ('deploy',),
     'field.errors': ('InputError',),
-    'field.files': ('read_points',),
+    'field.files': ('PointFile', 'read_points'),
     'field.least_movement': ('least_movement',),
     'field.reliability': ('expected_coverage',),
     'planning.bounds': (

@@ -9,7 +9,6 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from robot_assist import __version__
 from robot_assist.analysis import wording
 from robot_assist.analysis.driven import driven_path
 from robot_assist.analysis.legs import Leg
@@ -17,6 +16,7 @@ from robot_assist.analysis.study import Study
 from robot_assist.analysis.summary import Summary, strict
 from robot_assist.analysis.tables import excess, leg_table, placement_table
 from robot_assist.field.points import Floats, planar
+from robot_assist.version import __version__
 
 _MAX_ROWS = 400
 

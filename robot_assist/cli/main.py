@@ -9,8 +9,8 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from robot_assist import __version__
 from robot_assist.field.errors import InputError, suggestion
+from robot_assist.version import __version__
 
 # Each is a module here with `add_arguments(parser)` and `run(args) -> int`. Only the one asked
 # for is imported, which keeps start-up short.

@@ -9,7 +9,6 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from robot_assist import __version__
 from robot_assist.experiments.sweep_file import Key, SweepRow
 from robot_assist.field.errors import InputError
 from robot_assist.field.files.text import naming, user_path
@@ -19,6 +18,7 @@ from robot_assist.scenario.layout import load_sensors
 from robot_assist.scenario.parameters import specs
 from robot_assist.scenario.planner import make_plan
 from robot_assist.scenario.scenario import Scenario
+from robot_assist.version import __version__
 
 AXES = ('count', 'capacity', 'exponent', 'radius', 'separation', 'planner')
 MAX_ROWS = 2_000_000

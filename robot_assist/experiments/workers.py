@@ -14,9 +14,9 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any, TypeVar
 
-from robot_assist import __version__
 from robot_assist.field.errors import InputError
 from robot_assist.planning.shortest.budget import Budget
+from robot_assist.version import __version__
 
 _T = TypeVar('_T')
 _CONNECT_SECONDS = 10

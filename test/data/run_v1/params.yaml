@@ -1,0 +1,71 @@
+/**:
+  ros__parameters:
+    skip_bad_rows: false
+    count: 3
+    rate: 1.0
+    seed: 2
+    process: poisson
+    sensing: square
+    placement: anchors
+    capacity:
+    - 2
+    fleet: independent
+    return_to_start: false
+    exponent: 1.0
+    cmd_vel_topic: cmd_vel
+    odom_topic: odom
+    pose_topic: pose
+    scan_topic: scan
+    pick_service: payload/pick
+    drop_service: payload/drop
+    count_topic: payload/count
+    map_frame: map
+    base_frame: base_link
+    autostart: false
+    require_recorder: false
+    simulator: none
+    control_rate: 20.0
+    max_speed: 0.5
+    max_turn_rate: 1.5
+    max_acceleration: 2.5
+    max_turn_acceleration: 8.0
+    response_time: 0.2
+    forward_only: false
+    drop_tolerance: 0.02
+    localisation: pose
+    start_yaw: 0.0
+    max_pose_jump: 0.25
+    odom_timeout: 0.2
+    pose_timeout: 3.0
+    progress_timeout: 30.0
+    require_scan: false
+    scan_timeout: 1.0
+    scan_mount:
+    - 0.0
+    - 0.0
+    - 0.0
+    obstacle_distance: 0.6
+    obstacle_width: 0.5
+    gripper_offset:
+    - 0.0
+    - 0.0
+    payload_timeout: 10.0
+    payload_attempts: 3
+    wheel_error: 0.0005
+    wheel_slip: 0.0005
+    command_timeout: 0.5
+    odom_start:
+    - 0.0
+    - 0.0
+    - 0.0
+    pose_type: pose_stamped
+    pose_rate: 10.0
+    pose_delay: 0.0
+    pose_noise: 0.0005
+    fault_abort: 12.0
+    reach: 0.05
+    handling_time: 0.5
+    fault_pick: 0.0
+    fault_drop: 0.0
+    fault_lost_request: 0.0
+    fault_lost_reply: 0.0
