@@ -2,13 +2,13 @@
 
 import argparse
 import importlib
-import logging
 import os
 import re
 import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from robot_assist.console import open_console
 from robot_assist.field.errors import InputError, suggestion
 from robot_assist.version import __version__
 
@@ -37,8 +37,7 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `robot-assist`. The exit code is 0 if done, 1 if a mission failed, 2 on bad input."""
-    logging.basicConfig(format='%(message)s')
-    logging.getLogger('robot_assist').setLevel(logging.INFO)
+    open_console()
     try:
         code = _dispatch(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()

@@ -104,8 +104,8 @@ def _field_rows(plan: Plan, final: Floats, scenario: Scenario) -> _Rows:
     rows = [
         ('Coverage before', before.describe_coverage()),
         ('Coverage after', after.describe_coverage()),
-        ('Separation before', before.describe_separation()),
-        ('Separation after', after.describe_separation()),
+        ('Separation before', before.describe_separation(plan.sensor_ids)),
+        ('Separation after', after.describe_separation(plan.sensor_ids)),
     ]
     if (chance := scenario.failure_probability) is not None:
         shares = (expected_coverage(points, need, chance) for points in (plan.sensors, final))

@@ -1,5 +1,6 @@
 """Exact coverage and separation (the paper's Definitions 5 to 8)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,16 +49,17 @@ class Assessment:
             'from a sensor'
         )
 
-    def describe_separation(self) -> str:
+    def describe_separation(self, ids: Sequence[str] | None = None) -> str:
         """Say in a line whether separation holds, and which sensors are closest."""
         if self.separation_ok is None:
             return 'not judged (no separation given)'
         if self.closest_pair is None:
             return 'holds: there is no pair of sensors'
         pair = self.closest_pair
+        first, second = (ids[at] if ids else at for at in (pair.first, pair.second))
         return (
             f'{"holds" if self.separation_ok else "fails"}: the closest pair, '
-            f'sensors {pair.first} and {pair.second}, is {pair.distance:.3f} m apart'
+            f'sensors {first} and {second}, is {pair.distance:.3f} m apart'
         )
 
 

@@ -1,7 +1,6 @@
 """A node as a process: its arguments, its signals, and its exit code."""
 
 import contextlib
-import logging
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -14,6 +13,7 @@ from rclpy.context import Context
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
+from robot_assist.console import open_console
 from robot_assist.field.errors import InputError
 from robot_assist.mission.settings import ALL_GROUPS
 from robot_assist.mission.signals import StopSignals
@@ -50,8 +50,7 @@ def ros_context(argv: list[str], domain: int | None = None) -> Iterator[Context]
 
 def exit_code_of(work: Callable[[], int]) -> int:
     """Run a program's body. Bad input becomes one line and exit code 2."""
-    logging.basicConfig(format='%(message)s')
-    logging.getLogger('robot_assist').setLevel(logging.INFO)
+    open_console()
     try:
         return work()
     except KeyboardInterrupt:

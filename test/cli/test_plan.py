@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 
@@ -65,3 +68,13 @@ def test_bad_input_gets_one_line_and_leaves_nothing(
     assert (code, out, err.count('\n')) == (2, '', 1)
     assert cause in err
     assert not list(tmp_path.iterdir())
+
+
+def test_sensors_are_called_by_their_ids_on_any_terminal(tmp_path):
+    """Windows consoles and bare containers cannot encode every name."""
+    (tmp_path / 's.csv').write_text('id,x\nfar,9\ngaté,1\n測,1.1\n', encoding='utf-8')
+    out = subprocess.check_output(
+        [sys.executable, '-m', 'robot_assist', 'plan', '--sensors', tmp_path / 's.csv'],
+        env=os.environ | {'PYTHONIOENCODING': 'ascii'},
+    )
+    assert rb'sensors gat\xe9 and \u6e2c' in out
