@@ -63,6 +63,7 @@ def draw_parameters(rng: random.Random) -> dict[str, Any]:
         'pose_delay': rng.choice([0, 0.3, 0.8]),
         'geofence': (-FENCE, -FENCE, FENCE, FENCE),
         'payload_timeout': 2,
+        'recheck_distance': 0.1,
     }
     for name in ('odom_dropout', 'odom_nan', 'pose_dropout', 'obstacle', 'stuck', 'pause'):
         if rng.random() < 0.3:

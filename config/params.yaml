@@ -172,6 +172,10 @@
     payload_timeout: 10.0
     # Tries at a pick or drop. (At least 1 and at most 100.)
     payload_attempts: 3
+    # Metres. A pick this near a filled target may have taken that target's sensor, so the carrier
+    # goes back at the end to check. Use the gripper's reach, or 0 for never. (At least 0 and at
+    # most 5.)
+    recheck_distance: 0.0
 
     # ---- The built-in carrier, its odometry and its localisation.
 

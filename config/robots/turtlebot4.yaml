@@ -24,5 +24,6 @@
 
     # Estimates. Measure these for your gripper and your localisation.
     gripper_offset: [0.0, 0.0]
+    recheck_distance: 0.1
     drop_tolerance: 0.05
     response_time: 0.3

@@ -10,7 +10,7 @@ from robot_assist.mission.follower import Follower
 from robot_assist.mission.geometry import STOP, Pose, Velocity
 from robot_assist.mission.ledger import Ledger
 from robot_assist.mission.payload import MissionError, Outcome, Payload
-from robot_assist.mission.replan import replan
+from robot_assist.mission.replan import at_risk, recheck, replan
 from robot_assist.mission.settings import ControllerSettings
 from robot_assist.planning.document import steps_to_document
 from robot_assist.planning.plan import Action
@@ -55,6 +55,8 @@ class Executor:
         step: dict[str, Any] = {'step': ledger.step, 'sensor': ledger.sensor}
         self._refusals += outcome is Outcome.REFUSED
         if outcome is Outcome.DONE:
+            if doubted := at_risk(ledger, self._settings.recheck_distance):
+                step['doubted'] = doubted
             self._record(
                 'picked' if action == Action.PICK else 'dropped',
                 **step,
@@ -80,9 +82,12 @@ class Executor:
     def advance(self, now: float, pose: Pose, last: Velocity) -> Velocity:
         """Return the command that the current step wants, and act on arriving."""
         ledger = self._ledger
-        if ledger.last_missing is not None:
+        if ledger.needs_route:
             here = np.array(pose[: ledger.plan.dim])
-            route, empty = replan(ledger, here, ledger.last_missing)
+            if ledger.last_missing is None:
+                route, empty = recheck(ledger, here), ledger.empty_targets
+            else:
+                route, empty = replan(ledger, here, ledger.last_missing)
             self._record('replanned', steps=steps_to_document(route), empty_targets=empty)
             self.progress_time = None  # Planning may have taken long on the wall clock.
             return STOP

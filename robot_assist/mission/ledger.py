@@ -19,6 +19,7 @@ class Ledger:
         ground: Where each sensor should lie. NaN if it is on the tray or was not found.
         unsettled: A pick or drop was asked for, and its outcome is not on record.
         last_missing: A sensor that was not there, if the rest has yet to be replanned.
+        doubted: Sensors on targets that a pick nearby may have taken in place of its own.
         last_seen: The latest event that says where the carrier was.
 
     """
@@ -31,6 +32,7 @@ class Ledger:
         self.empty_targets: list[int] = []
         self.unsettled = self.is_counted = False
         self.last_missing: int | None = None
+        self.doubted: set[int] = set()
         self.distance = 0.0
         self.last_seen: Event | None = None
         try:
@@ -64,8 +66,10 @@ class Ledger:
         if (event['step'], sensor) != (self.step, self.sensor):
             raise ValueError(event)
         self.ground[sensor] = self.route.positions[self.step] if kind == 'dropped' else np.nan
+        self.doubted.discard(sensor)
         if kind == 'picked':
             self.tray.append(sensor)
+            self.doubted.update(event.get('doubted', ()))
         elif kind == 'dropped':
             self.tray.remove(sensor)
         else:
@@ -76,6 +80,11 @@ class Ledger:
     def is_done(self) -> bool:
         """Whether no step is left."""
         return self.step >= len(self.route)
+
+    @property
+    def needs_route(self) -> bool:
+        """Whether a new route is due, for a missing sensor or for those in doubt."""
+        return self.last_missing is not None or (self.is_done and bool(self.doubted))
 
     @property
     def action(self) -> Action:

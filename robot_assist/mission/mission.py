@@ -188,7 +188,7 @@ class Mission:
             executor.progress_time = now
         if ledger.unsettled:
             executor.settle(now, pose)
-        if ledger.is_done and ledger.last_missing is None:
+        if ledger.is_done and not ledger.needs_route:
             self.end(*_verdict(ledger))
             return None
         wanted = STOP

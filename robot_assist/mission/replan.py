@@ -11,6 +11,7 @@ from robot_assist.planning.plan import NO_SENSOR, Action, Route
 from robot_assist.planning.solve import solve
 
 _Stop = tuple[int, Floats, int]  # The place in the planner's order, the position, the sensor.
+_Step = tuple[Action, Floats, int]
 
 
 def replan(ledger: Ledger, here: Floats, lost: int) -> tuple[Route, list[int]]:
@@ -30,16 +31,48 @@ def replan(ledger: Ledger, here: Floats, lost: int) -> tuple[Route, list[int]]:
     )
     picks, drops = _order(ledger, here, loose, goals) if len(goals) else ([], [])
     steps = _interleave(deque(picks), deque(drops), list(ledger.tray), ledger.route.capacity)
+    return _route(ledger, here, steps), sorted(empty)
+
+
+def at_risk(ledger: Ledger, reach: float) -> list[int]:
+    """Return the sensors on targets that the current step may take if its own is not there.
+
+    A recheck puts none at risk, or two close targets would be checked in turn for ever.
+    """
+    if not reach or ledger.action != Action.PICK or ledger.sensor in ledger.doubted:
+        return []
+    apart = np.linalg.norm(ledger.ground - ledger.route.positions[ledger.step], axis=1)
+    return [
+        sensor
+        for sensor in np.flatnonzero(apart <= reach).tolist()
+        if sensor != ledger.sensor
+        and np.abs(ledger.plan.targets - ledger.ground[sensor]).max(axis=1).min() <= SAME_PLACE
+    ]
+
+
+def recheck(ledger: Ledger, here: Floats) -> Route:
+    """Return a route that lifts each doubted sensor and sets it down again, the nearest first."""
+    left, at = np.array(sorted(ledger.doubted)), here
+    steps: list[_Step] = []
+    while len(left):
+        nearest = np.linalg.norm(ledger.ground[left] - at, axis=1).argmin()
+        sensor, left = int(left[nearest]), np.delete(left, nearest)
+        at = ledger.ground[sensor]
+        steps += [(Action.PICK, at, sensor), (Action.DROP, at, sensor)]
+    return _route(ledger, here, steps)
+
+
+def _route(ledger: Ledger, here: Floats, steps: list[_Step]) -> Route:
+    plan = ledger.plan
     if plan.return_to_start:
-        steps.append((Action.MOVE, plan.routes[0].start, NO_SENSOR))
-    route = Route(
+        steps = [*steps, (Action.MOVE, plan.routes[0].start, NO_SENSOR)]
+    return Route(
         ledger.route.capacity,
         here,
         np.array([step[0] for step in steps], dtype=np.int8),
         np.array([step[1] for step in steps]).reshape(-1, plan.dim),
         np.array([step[2] for step in steps], dtype=int),
     )
-    return route, sorted(empty)
 
 
 def _unmatched(ledger: Ledger) -> tuple[list[int], list[int]]:
@@ -85,7 +118,7 @@ def _order(
 
 def _interleave(
     picks: deque[_Stop], drops: deque[_Stop], tray: list[int], capacity: int
-) -> list[tuple[Action, Floats, int]]:
+) -> list[_Step]:
     """Keep the planner's order wherever the real load allows it."""
     steps = []
     while drops:

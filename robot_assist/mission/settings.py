@@ -138,6 +138,13 @@ class ControllerSettings(FrameSettings):
         10.0, 'Seconds within which a pick or drop is sure to be over.', above=0, most=3600
     )
     payload_attempts: int = parameter(3, 'Tries at a pick or drop.', least=1, most=100)
+    recheck_distance: float = parameter(
+        0.0,
+        "Metres. A pick this near a filled target may have taken that target's sensor, so the "
+        "carrier goes back at the end to check. Use the gripper's reach, or 0 for never.",
+        least=0,
+        most=5,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from campaign import fly as fly_campaign
@@ -6,7 +8,9 @@ from missions import fly
 from robot_assist.field.errors import InputError
 from robot_assist.mission.journal import Journal
 from robot_assist.mission.payload import MissionError, Outcome, Payload
+from robot_assist.planning.document import route_from_steps, steps_to_document
 from robot_assist.planning.plan import Action
+from robot_assist.planning.solve import solve
 
 SPARES = {'count': 7, 'dim': 2, 'process': 'uniform', 'area': (0, 0, 1.9, 1.9)}
 
@@ -73,6 +77,51 @@ def test_without_spares_the_empty_targets_are_named(tmp_path, values):
     assert not flight.run.gripper.ground.tray
 
 
+def beside_a_target(spares=(), closed=False):
+    """Sensor 1 is picked 2 cm from the target that sensor 0 has just filled."""
+    plan = solve([0.1, 0.52], [0.5, 1.5], 1)
+    (route,) = plan.routes
+    steps = steps_to_document(route) + [{'action': 'move', 'position': [0.0]}] * closed
+    return replace(
+        plan,
+        sensors=np.c_[[0.1, 0.52, *spares]],
+        routes=(route_from_steps(steps, 1, route.start),),
+        return_to_start=closed,
+    )
+
+
+@pytest.mark.parametrize('closed', [False, True])
+@pytest.mark.parametrize(
+    ('missing', 'spares', 'status', 'empty'),
+    [([], [], 'completed', []), ([1], [], 'failed', [0]), ([1], [3.0], 'completed', [])],
+)
+def test_a_pick_that_robs_a_target_is_found_out(tmp_path, closed, missing, spares, status, empty):
+    """With sensor 1 gone, the gripper takes sensor 0 off its target and reports success."""
+    plan = beside_a_target(spares, closed)
+    flight = fly(tmp_path, plan, fault_missing=missing, recheck_distance=0.07)
+    assert [event['doubted'] for event in flight.named('picked') if 'doubted' in event] == [[0]]
+    assert (flight.result['status'], flight.result['empty_targets']) == (status, empty)
+    assert flight.placement_error <= 0.02
+    assert (abs(flight.poses[-1, 0]) <= 0.02) == closed
+
+
+def test_a_doubt_outlasts_a_kill(tmp_path):
+    values = {'plan': beside_a_target(), 'fault_missing': [1], 'recheck_distance': 0.07}
+    assert fly(tmp_path, until=lambda run: run.mission.ledger.doubted, **values).result is None
+    assert fly(tmp_path, **values).result['empty_targets'] == [0]
+
+
+def test_targets_within_reach_of_each_other_are_rechecked_once(tmp_path):
+    flight = fly(tmp_path, solve([0.5, 0.53, 0.56], [0.5, 0.53, 1.5], 1), recheck_distance=0.1)
+    assert [event['sensor'] for event in flight.named('picked')] == [2, 1, 0]
+    assert flight.result['status'] == 'completed'
+
+
+def test_by_default_nothing_is_added_to_the_plan(tmp_path):
+    flight = fly(tmp_path, beside_a_target())
+    assert (flight.result['status'], flight.named('replanned')) == ('completed', [])
+
+
 @pytest.mark.parametrize('localisation', ['pose', 'odometry'])
 @pytest.mark.parametrize('moment', np.arange(1, 16, 1.35))
 def test_a_kill_at_any_moment_is_resumed(tmp_path, moment, localisation):
@@ -110,7 +159,7 @@ def test_the_journal_drops_a_torn_line_and_refuses_damage_and_a_second_writer(tm
             Journal(path)
 
 
-@pytest.mark.parametrize('seed', range(25))
+@pytest.mark.parametrize('seed', [*range(25), 566, 907])
 def test_a_slice_of_the_fault_campaign(seed):
     """Random faults and kills together, with every promise watched."""
     outcome, _ = fly_campaign(seed)
