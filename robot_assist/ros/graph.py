@@ -13,6 +13,10 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 HISTORY = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """Latched with a long memory, for events that a late subscriber must not miss."""
 
+DISCOVERY_TIME = 5.0
+"""Seconds before a new node may trust its graph. Others can go unseen until they next announce
+themselves, which in Fast DDS is every 3 s."""
+
 _ONLOOKERS = ('recorder', 'rosbag2', '_ros2cli', 'foxglove', 'rqt')
 
 

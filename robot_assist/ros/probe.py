@@ -15,6 +15,7 @@ from std_msgs.msg import UInt32
 
 from robot_assist.mission.settings import TopicSettings
 from robot_assist.ros.convert import POSE_TYPES
+from robot_assist.ros.graph import DISCOVERY_TIME
 from robot_assist.ros.node import MissionNode, overrides
 from robot_assist.ros.process import ros_context
 
@@ -25,7 +26,6 @@ INPUTS: dict[str, list[type]] = {
     'payload/count': [UInt32],
     '/clock': [Clock],
 }
-_DISCOVERY = 1.5
 
 
 @dataclass
@@ -65,7 +65,7 @@ def probe(values: Mapping[str, Any], seconds: float, ros_args: list[str]) -> Sig
             node.listen_when_published(kinds, topic, partial(note, topic))
         executor = SingleThreadedExecutor(context=context)
         executor.add_node(node)
-        began = time.time() + _DISCOVERY
+        began = time.time() + DISCOVERY_TIME
         while time.time() < began + seconds:
             executor.spin_once(timeout_sec=0.05)
         ended = time.time()

@@ -8,14 +8,12 @@ import socket
 import time
 
 from rclpy.node import Node
+from rclpy.utilities import get_rmw_implementation_identifier
 
 from robot_assist.field.errors import InputError
-from robot_assist.ros.graph import base_command_types
+from robot_assist.ros.graph import DISCOVERY_TIME, base_command_types
 from robot_assist.ros.process import ros_context
-from robot_assist.simulation.isolation import isolated
-
-_LISTENING = 0.6
-"""Seconds given to discovery on localhost."""
+from robot_assist.simulation.isolation import isolated, occupied_domains
 
 _log = logging.getLogger(__name__)
 
@@ -63,14 +61,24 @@ def _reserve(domain: int, held: contextlib.ExitStack) -> bool:
 
 def _is_in_use(domain: int) -> bool:
     """Say whether anything takes a velocity command or publishes a clock."""
+    occupied = occupied_domains()
+    is_dds = any(word in get_rmw_implementation_identifier() for word in ('dds', 'rtps'))
+    if is_dds and occupied is not None and domain not in occupied:
+        return False
     with ros_context(['--ros-args', '--disable-external-lib-logs'], domain) as context:
         node = Node('_robot_assist_launch', context=context, enable_rosout=False)
         try:
-            time.sleep(_LISTENING)
-            return bool(node.count_publishers('/clock')) or any(
-                base_command_types(node.get_subscriptions_info_by_topic(topic))
-                for topic, _ in node.get_topic_names_and_types()
-                if topic.endswith('/cmd_vel')
-            )
+            deadline = time.monotonic() + DISCOVERY_TIME
+            while not (found := _sees_base_or_clock(node)) and time.monotonic() < deadline:
+                time.sleep(0.1)
+            return found
         finally:
             node.destroy_node()
+
+
+def _sees_base_or_clock(node: Node) -> bool:
+    return bool(node.count_publishers('/clock')) or any(
+        base_command_types(node.get_subscriptions_info_by_topic(topic))
+        for topic, _ in node.get_topic_names_and_types()
+        if topic.endswith('/cmd_vel')
+    )
