@@ -9,8 +9,8 @@ import numpy as np
 from robot_assist.errors import InputError
 from robot_assist.field.points import Floats, describe_point
 from robot_assist.mission.executor import Executor
+from robot_assist.mission.finding.executor import FindingExecutor
 from robot_assist.mission.geometry import Point, Pose, Velocity
-from robot_assist.mission.leg import Leg
 from robot_assist.mission.localisation.localiser import Localiser
 from robot_assist.mission.motion.lookout import Lookout
 from robot_assist.mission.motion.permit import Permit
@@ -46,7 +46,7 @@ class Detours:
         self._safety, self._permit, plan = safety, permit, progress.plan
         carrier = plan.carrier or CarrierModel()
         self._lookout = Lookout(settings, safety, localiser, plan.site, carrier)
-        self._leg: Leg | None = None
+        self._leg: object = None
         self._handled, self._searches, self._may_forget = -1, 0, True
         self._watched_at = -math.inf
         self._begin_afresh()
@@ -105,8 +105,11 @@ class Detours:
         if waited >= due and self._searches < _MOST_SEARCHES:
             self._tries, self._searches = self._tries + 1, self._searches + 1
             seen = np.vstack([self._blocking, self._lookout.unmapped(pose)])
-            search = partial(self._search, np.array(pose[:2]), seen, self._tries > 1)
-            self._executor.change_route(search)
+            here, is_last = np.array(pose[:2]), self._tries > 1
+            if isinstance(self._executor, FindingExecutor):  # It finds each path as it goes.
+                self._executor.avoid(seen, must=is_last)
+            else:
+                self._executor.change_route(partial(self._search, here, seen, is_last))
 
     def _search(self, here: Floats, seen: Floats, is_last: bool) -> NewRoute | None:
         """Return a route that fills every open target or, at the last, one that fills fewer."""

@@ -16,6 +16,7 @@ from robot_assist.mission.handling.handler import Handler
 from robot_assist.mission.handling.payload import Payload
 from robot_assist.mission.leg import Leg
 from robot_assist.mission.localisation.localiser import Localiser
+from robot_assist.mission.motion.follower import Follower
 from robot_assist.mission.motion.response import Response
 from robot_assist.mission.motion.transit import Navigator, Transit
 from robot_assist.mission.record.event_log import EventLog
@@ -56,7 +57,7 @@ class Executor:
         self.progress_time, self.obstruction = -math.inf, ''
 
     @property
-    def leg(self) -> Leg | None:
+    def leg(self) -> Leg | Follower | None:
         """The drive to the next stop, once it has begun."""
         return self._leg
 

@@ -9,10 +9,11 @@ import numpy as np
 
 from robot_assist.errors import InputError
 from robot_assist.field.points import Floats, describe_point
-from robot_assist.field.site import Cell, Site
+from robot_assist.field.site import Site
 from robot_assist.mission.record.progress import Progress, name_targets
 from robot_assist.mission.replan import NewRoute, replan
 from robot_assist.planning.carrier import CarrierModel
+from robot_assist.planning.obstacles import site_with_points, thinned
 from robot_assist.planning.plan import Action, Route
 from robot_assist.planning.starts import step_out
 
@@ -31,18 +32,15 @@ def way_round(progress: Progress, here: Floats, echoes: Floats) -> NewRoute:
         InputError: The carrier is wedged, or cut off from a start that it must return to.
 
     """
-    from robot_assist.planning.paths.detours import SCAN_CELL  # Imports Numba.
-
     plan = progress.plan
     assert plan.site is not None
-    cells = np.unique(np.floor((echoes - plan.site.origin) / SCAN_CELL), axis=0)
-    obstacles = ((cells + 0.5) * SCAN_CELL + plan.site.origin).round(4)
+    obstacles = thinned(echoes, plan.site)
     details = {'obstacles': obstacles.tolist()}
     route, added = _to_next_stop(progress, here, obstacles)
     kept = None if route is None else NewRoute(route, progress.empty_targets, details)
     if kept and (added <= _SHORT_DETOUR or plan.planner == 'gm' or progress.doubted):
         return kept
-    site = _with_obstacles(plan.site, obstacles)
+    site = site_with_points(plan.site, obstacles)
     try:
         route, empty = replan(progress, here, None, site)
     except InputError:
@@ -73,12 +71,6 @@ def _to_next_stop(
         route = route.with_move(step, corner)
     new, old = (np.hypot(*np.diff(points, axis=0).T).sum() for points in (path, planned))
     return route, new - old
-
-
-def _with_obstacles(site: Site, obstacles: Floats) -> Site:
-    cells = site.cells.copy()
-    cells[site.cell_of(obstacles[site.state_at(obstacles) == Cell.FREE])] = Cell.OCCUPIED
-    return Site(cells, site.resolution, site.origin)
 
 
 def _loss(progress: Progress, here: Floats, site: Site, echoes: Floats) -> str:

@@ -1,4 +1,4 @@
-"""Draws carriers that have stopped for good into a map, so that routes go round them."""
+"""Draws stopped carriers and scanned obstacles into a map, so that routes go round them."""
 
 import numpy as np
 
@@ -9,6 +9,21 @@ from robot_assist.planning.carrier import CarrierModel
 
 _CELLS_A_RADIUS = 8
 _MOST_CELLS_A_SIDE = 3_000
+
+
+def thinned(echoes: Floats, site: Site) -> Floats:
+    """Return the centre of each square that a scanner's echoes block."""
+    from robot_assist.planning.paths.detours import SCAN_CELL  # Imports Numba.
+
+    cells = np.unique(np.floor((echoes - site.origin) / SCAN_CELL), axis=0)
+    return ((cells + 0.5) * SCAN_CELL + site.origin).round(4)
+
+
+def site_with_points(site: Site, points: Floats) -> Site:
+    """Return the site with each free cell occupied that holds one of the points."""
+    cells = site.cells.copy()
+    cells[site.cell_of(points[site.state_at(points) == Cell.FREE])] = Cell.OCCUPIED
+    return Site(cells, site.resolution, site.origin)
 
 
 def site_with_carriers(

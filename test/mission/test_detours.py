@@ -20,6 +20,8 @@ CARRIERS = [
     {'gripper_offset': (-0.2, 0.2), 'forward_only': True},
     {'gripper_offset': (0, 0.3)},
 ]
+SOLID = {'sensor_size': 0.08, 'gripper_offset': (0.35, 0), 'control_rate': 10}
+FINDERS = [SOLID | {'detector_range': 1.5, 'position_error': 0.1}, SOLID]
 NEAR_DOOR, FAR_DOOR = (0, 9999, 3.05, 1.45, 0.45), (0, 9999, 3.05, 4.45, 0.45)
 
 
@@ -138,6 +140,30 @@ def test_a_door_that_has_opened_again_is_used(tmp_path):
     """No target may be given up on the memory of an obstacle alone."""
     blocks = (0, 12, *NEAR_DOOR[2:], *FAR_DOOR)
     assert_completed(fly(tmp_path, plan_for({}), fault_block=blocks), FAR_DOOR)
+
+
+@pytest.mark.parametrize('carrier', FINDERS)
+@pytest.mark.parametrize(
+    'blocks', [(0, 9999, 2.2, 1, 0.15), NEAR_DOOR, (0, 16, *NEAR_DOOR[2:], *FAR_DOOR)]
+)
+def test_a_carrier_that_minds_sensors_goes_round_obstacles_too(tmp_path, carrier, blocks):
+    """It passes one, takes the other door, or goes back to a door that has opened again."""
+    plan, values = plan_for(carrier, targets=[(4.5, 1)]), carrier | {'progress_timeout': 8}
+    flight = fly(tmp_path, plan, fault_block=blocks, **values)
+    assert_completed(flight, blocks[-5:])
+    assert flight.named('obstructed')
+    assert not flight.run.contacts.count
+
+
+def test_a_carrier_with_a_detector_fills_what_is_not_cut_off_and_resumes(tmp_path):
+    plan = plan_for(FINDERS[0], sensors=[(1.5, 0.6), (2, 2)], targets=[(3.8, 0.6), (0.6, 4.8)])
+    values = FINDERS[0] | {'progress_timeout': 8}
+    flight = fly(tmp_path, plan, fault_block=NEAR_DOOR + FAR_DOOR, **values)
+    assert_untouched(flight, NEAR_DOOR + FAR_DOOR)
+    assert flight.result['status'] == 'failed'
+    assert 'obstacle' in flight.result['reason']
+    assert [event['target'] for event in flight.named('verified')] == [1]
+    assert_completed(fly(tmp_path, plan, **values))
 
 
 def test_a_spare_replaces_a_sensor_that_is_covered(tmp_path):

@@ -78,14 +78,29 @@ class Agenda:
             elif stops:
                 yield from self._visit(stops, leads)
             elif routing.later_sensors or routing.later_targets:
-                self._last_resort_at = found.deeds if self._retried_at == found.deeds else -1
-                self._retried_at = found.deeds
-                routing.later_sensors, routing.later_targets = set(), set()
+                self._reopen()
                 yield from self._replan(leads, must=True)
             elif found.open_targets() and routing.has_news(leads):
                 yield from self._replan(leads, must=True)
             else:
                 self._conclude()
+
+    def _reopen(self) -> None:
+        """Try again what was put off. If nothing was done since the last try, this is the last."""
+        deeds = self._found.deeds
+        self._last_resort_at = deeds if self._retried_at == deeds else -1
+        if self._retried_at != deeds and len(self._found.obstacles):
+            self._log.record('obstructed', obstacles=[])  # A door that was shut may be open by now.
+        self._retried_at = deeds
+        self._routing.later_sensors, self._routing.later_targets = set(), set()
+
+    def _barriers(self) -> str:
+        """Name what may be to blame for there being no way."""
+        obstacles = self._found.obstacles
+        if not len(obstacles):
+            return 'sensors or walls'
+        nearest = obstacles[np.hypot(*(obstacles - self._pilot.here).T).argmin()]
+        return f'sensors, walls or the obstacle near {describe_point(nearest.round(1))}'
 
     def _is_sweeping(self) -> bool:
         return self._sweep is not None and self._sweep.is_needed(self._leads.current())
@@ -145,8 +160,10 @@ class Agenda:
             yield from self._drop(place, onward, later)
         elif (yield from self._visits.move(place)) is Arrival.THERE or onward:
             self._log.record('arrived', step=found.step)
+        elif len(found.obstacles) and self._retried_at != found.deeds:
+            self._reopen()
         else:
-            raise MissionError(f'sensors or walls bar the way to {describe_point(place)}')
+            raise MissionError(f'{self._barriers()} bar the way to {describe_point(place)}')
 
     def _pick(self, name: int, lead: Lead, onward: Point | None) -> Manoeuvre:
         found, sighting = self._found, lead.sighting
@@ -163,7 +180,8 @@ class Agenda:
             arrival = yield from self._visits.pick(sighting, onward, is_wanted)
         if arrival is Arrival.CALLED_OFF:
             return
-        if arrival is Arrival.NO_WAY and sighting and self._last_resort_at != found.deeds:
+        may_clear = sighting or len(found.obstacles)
+        if arrival is Arrival.NO_WAY and may_clear and self._last_resort_at != found.deeds:
             self._routing.later_sensors.add(name)
             return
         self._leads.refreshed()
@@ -199,7 +217,7 @@ class Agenda:
         elif arrival is Arrival.NO_WAY and target is None:
             self._do_first([])
         elif arrival is Arrival.NO_WAY and is_last_resort:
-            self._log.record('abandoned', target=target, cause='sensors or walls bar the way')
+            self._log.record('abandoned', target=target, cause=f'{self._barriers()} bar the way')
         elif arrival is Arrival.NO_WAY and target is not None:
             routing.later_targets.add(target)
 

@@ -4,6 +4,9 @@ import math
 from collections import deque
 from collections.abc import Callable, Generator
 
+import numpy as np
+
+from robot_assist.field.points import Floats
 from robot_assist.mission.executor import Executor
 from robot_assist.mission.finding.agenda import Agenda, NewRoute
 from robot_assist.mission.finding.findings import Findings
@@ -15,8 +18,10 @@ from robot_assist.mission.finding.ways import Ways
 from robot_assist.mission.geometry import STOP, Point, Pose, Velocity
 from robot_assist.mission.handling.payload import Payload
 from robot_assist.mission.localisation.localiser import Localiser
+from robot_assist.mission.motion.follower import Follower
 from robot_assist.mission.motion.safety import Safety
 from robot_assist.mission.record.event_log import EventLog
+from robot_assist.planning.obstacles import thinned
 from robot_assist.scenario.controller_settings import ControllerSettings
 
 
@@ -39,7 +44,7 @@ class FindingExecutor(Executor):
         clearance = settings.clearance_for(settings.drop_tolerance)
         if site is not None and carrier is not None:
             clearance = carrier.wall_distance - settings.robot_radius
-        ways = Ways(settings, site, clearance, Safety(settings, localiser).is_inside)
+        self._ways = ways = Ways(settings, site, clearance, Safety(settings, localiser).is_inside)
         body = settings.robot_radius if settings.sensor_size else 0.0
         self._tracker = tracker = Tracker(View.of(settings, site), body, localiser, log, found)
         self._pilot = pilot = Pilot(settings, localiser.track, self.response, tracker, found, ways)
@@ -59,11 +64,28 @@ class FindingExecutor(Executor):
             self.obstruction = 'the detections are stale, or stamped by another clock than odom'
             return STOP
         pilot.now, pilot.pose, pilot.room = now, pose, room
-        pilot.driver = None
+        pilot.driver, self._ways.obstacles = None, self._progress.obstacles
         command = pilot.guarded(next(self._work))
         self.progress_time = max(self.progress_time, pilot.progress_time)
         self.obstruction = pilot.doubt
         return command
+
+    @property
+    def leg(self) -> Follower | None:
+        """What drives the pilot's present path. The last approach to a stop has no way round."""
+        return self._pilot.driver if isinstance(self._pilot.driver, Follower) else None
+
+    def avoid(self, echoes: Floats, *, must: bool) -> None:
+        """Keep clear of some points from now on, if that leaves a way to the stop or it `must`."""
+        ways = self._ways
+        assert ways.site is not None
+        known, ways.obstacles = (
+            ways.obstacles,
+            thinned(np.vstack([echoes, ways.obstacles]), ways.site),
+        )
+        if must or self._pilot.has_way():
+            self._log.record('obstructed', obstacles=ways.obstacles.tolist())
+        ways.obstacles = known
 
     def way(self, pose: Pose) -> list[Point]:
         """Return the polyline that the pilot is driving."""

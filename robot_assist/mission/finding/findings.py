@@ -154,6 +154,9 @@ class Findings(Progress):
     def _on_replanned(self, event: Event) -> None:
         self.is_partial, self.has_route = event.get('partial', False), True
 
+    def _on_obstructed(self, event: Event) -> None:
+        self.obstacles = np.array(event['obstacles'], float).reshape(-1, 2)
+
     def _on_restored(self, _: Event) -> None:
         """Look again for what was not found, and try again what was given up."""
         catalogue = self.catalogue
@@ -162,6 +165,7 @@ class Findings(Progress):
         for sighting in catalogue.sightings.values():
             sighting.is_written_off = False
         catalogue.absent, self.abandoned, self.drops = set(), {}, Counter()
+        self.obstacles = self.obstacles[:0]
 
     def shortfall(self) -> str:
         """Name each target that has no sensor on it, with the cause, or return ''."""

@@ -61,6 +61,7 @@ class Pilot:
         self._forwards = replace(settings, forward_only=True)  # The detector looks ahead.
         self._close: list[Sighting] = []
         self._close_time = self.progress_time = -math.inf
+        self._plan: Callable[[], Floats | None] = lambda: None
         self.driver: Follower | Leg | None = None
         self.now, self.pose, self.room, self.doubt = 0.0, Pose(), math.inf, ''
 
@@ -96,8 +97,9 @@ class Pilot:
     def drive(
         self, plan: Callable[[], Floats | None], is_wanted: Callable[[], bool]
     ) -> Generator[Velocity, None, Arrival]:
-        """Follow the path that `plan` gives, and ask for another when a sensor comes in its way."""
+        """Follow the path that `plan` gives, and ask for another when something is in its way."""
         while (path := plan()) is not None:
+            self._plan, obstacles = plan, self._ways.obstacles
             *corners, goal = ((x, y) for x, y in path[1:].tolist())
             if not corners and math.dist(self.here, goal) < _NEAR_ENOUGH:
                 return Arrival.THERE
@@ -115,7 +117,7 @@ class Pilot:
                     checked, rest = self.now, path[follower.passed :]
                     if not is_wanted():
                         return Arrival.CALLED_OFF
-                    if self._is_crowded(rest, allowed):
+                    if self._ways.obstacles is not obstacles or self._is_crowded(rest, allowed):
                         yield command
                         break
                     if command.linear and (unseen := self._unseen_ahead(rest[1:])):
@@ -125,6 +127,10 @@ class Pilot:
             else:
                 return Arrival.THERE
         return Arrival.NO_WAY
+
+    def has_way(self) -> bool:
+        """Say whether the present drive would find a path, if it asked for one now."""
+        return self._plan() is not None
 
     def face(self, place: Callable[[], Point], tool: Point = (1.0, 0.0)) -> Manoeuvre:
         """Turn on the spot until a place lies in the direction of a tool, and come to rest."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from robot_assist.field.points import Floats
 from robot_assist.field.site import Mask, Site
@@ -16,6 +17,8 @@ _SIDES = 36
 _MOST_TRIED = 4
 _INSIDE_POLYGON = 0.975
 """Paths turn at the corners of a polygon round each circle. Their ends must lie outside it."""
+_ECHO_RADIUS = 0.036
+"""Metres: the circle that holds the square which an echo blocks."""
 
 
 class Errand(NamedTuple):
@@ -40,6 +43,10 @@ class Ways:
     """Plans with the full clearance where there is room, and with half of it elsewhere.
 
     `sensors` is always the (x, y) of the solid ones.
+
+    Attributes:
+        obstacles: Points at which the scanner has found what the map lacks.
+
     """
 
     def __init__(
@@ -52,6 +59,7 @@ class Ways:
         self._settings, self.site, self._is_inside = settings, site, is_inside
         self.clearance, self._clearances = clearance, (clearance, clearance / 2)
         self._reach, self._contact = math.hypot(*settings.gripper), settings.contact_distance
+        self.obstacles: Floats = np.empty((0, 2))
 
     def path(self, start: Point, goal: Point, sensors: Floats) -> Floats | None:
         """Return a clear polyline, with both its ends, or None if there is none."""
@@ -92,6 +100,8 @@ class Ways:
         if self.site is not None:
             needed = self._settings.robot_radius + clearance
             fits &= self.site.distance(points, needed) >= needed
+            if len(self.obstacles):
+                fits &= KDTree(self.obstacles).query(points)[0] >= needed + _ECHO_RADIUS
         fits[fits] = self.fenced(points[fits], self._settings.drop_tolerance)
         return fits
 
@@ -142,7 +152,7 @@ class Ways:
             from robot_assist.planning.paths import detour  # Imports Numba.
 
             discs = np.column_stack([sensors, keep - radius])
-            if (found := detour(self.site, radius, start, goal, discs=discs)) is None:
+            if (found := detour(self.site, radius, start, goal, self.obstacles, discs)) is None:
                 return None
             path = found
         if settings.geofence:

@@ -9,7 +9,10 @@ from robot_assist.mission.record.progress import Progress
 
 _LOCATED = ('started', 'arrived', 'picked', 'dropped', 'replanned', 'progress', 'finished')
 _DURABLE = ('started', 'handling', 'picked', 'dropped', 'missing', 'replanned', 'finished')
-_PRIVATE = ('handling', 'progress', 'restored', 'looked', 'sighted', 'vanished', 'aimed', 'claimed')
+_PRIVATE = (
+    'handling', 'progress', 'restored', 'looked', 'sighted', 'vanished', 'aimed', 'claimed',
+    'obstructed',
+)  # fmt: skip
 _REPLAYED = 20
 
 
