@@ -7,6 +7,7 @@ A kill in the campaign throws the objects away between two ticks. The tests send
 """
 
 import argparse
+import itertools
 import sys
 import tempfile
 import time
@@ -81,7 +82,7 @@ def _job(args: argparse.Namespace, folder: Path) -> dict[str, Any]:
 def campaign(args: argparse.Namespace, folder: Path) -> int:
     """Drive seeded missions, print each one that did not simply complete, and count the faults."""
     counts, least = Counter(dict.fromkeys(_PROMISES, 0)), np.inf
-    for seed in range(args.seed, args.seed + args.missions):
+    for seed in itertools.count(args.seed):
         with tempfile.TemporaryDirectory(dir=folder) as own:
             try:
                 voyage, may_fail = random_voyage(Path(own), seed)
@@ -97,8 +98,11 @@ def campaign(args: argparse.Namespace, folder: Path) -> int:
         least = min(least, voyage.least_gap)
         if faults or result['status'] != 'completed':
             print(f'{seed}: {faults or ""} {result["status"]}: {result["reason"]}', flush=True)
-        if (seed + 1) % 10 == 0 or seed + 1 == args.seed + args.missions:
+        is_last = (driven := seed + 1 - args.seed - counts['refused']) == args.missions
+        if driven % 10 == 0 or is_last:
             print(f'Up to seed {seed}: {dict(counts)}, least gap {least:.3f} m', flush=True)
+        if is_last:
+            break
     return int(any(counts[promise] for promise in _PROMISES))
 
 

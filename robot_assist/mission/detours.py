@@ -23,7 +23,7 @@ from robot_assist.scenario.controller_settings import SafetySettings
 
 _PATIENCE = 1.5
 """Seconds before the first search, in which the carrier comes to rest and a passer-by goes by."""
-_LAST_RESORT = 0.75
+LAST_RESORT = 0.75
 """The share of `progress_timeout` for which it waits before it gives a target up."""
 _MOST_SEARCHES = 30
 """For one stop. Obstacles that keep moving could otherwise send the carrier to and fro for ever."""
@@ -70,6 +70,15 @@ class Detours:
             self._search_if_due(now - self._since, pose)
         return Hold(cause, self._since)
 
+    def is_barred(self, now: float) -> bool:
+        """Say whether something that the map lacks has been in the way for more than a moment."""
+        is_lasting = now - self._since >= min(_PATIENCE, self._settings.progress_timeout / 2)
+        return is_lasting and bool(len(self._blocking)) and not self._is_wall
+
+    def unmapped(self, pose: Pose) -> Floats:
+        """Return the last scan's echoes from what the map lacks."""
+        return self._lookout.unmapped(pose)
+
     @property
     def _may_reroute(self) -> bool:
         """Whether the way is a leg of the route, which nobody else counts on."""
@@ -101,7 +110,7 @@ class Detours:
         progress, timeout = self._progress, self._settings.progress_timeout
         if progress.handled != self._handled:
             self._handled, self._searches, self._may_forget = progress.handled, 0, True
-        due = (min(_PATIENCE, timeout / 2), _LAST_RESORT * timeout, math.inf)[self._tries]
+        due = (min(_PATIENCE, timeout / 2), LAST_RESORT * timeout, math.inf)[self._tries]
         if waited >= due and self._searches < _MOST_SEARCHES:
             self._tries, self._searches = self._tries + 1, self._searches + 1
             seen = np.vstack([self._blocking, self._lookout.unmapped(pose)])

@@ -52,7 +52,10 @@ class Voyage:
         lying = grounds[0].positions[np.isfinite(grounds[0].positions[:, 0])]
         radius = self.settings.scenario.robot_radius
         walls = plan.site and plan.site.distance(self.places.reshape(-1, 2), radius).min() < radius
-        if self.least_gap <= 0 or walls:
+        blocks = np.reshape(self.settings.simulator.fault_block or (), (-1, 5))
+        blocks = blocks[blocks[:, 1] > self.run.time]
+        gaps = cdist(self.places.reshape(-1, 2), blocks[:, 2:4]) - blocks[:, 4]
+        if self.least_gap <= 0 or walls or (gaps < radius + 0.01).any():
             found.append('collision')
         if self.result['status'] == 'deadlock':
             found.append('deadlock')
@@ -154,7 +157,11 @@ def random_voyage(folder, seed):
     victims = [ALL, COORDINATOR, dice.randrange(count)]
     kills = [(dice.uniform(0, 25), dice.choice(victims)) for _ in range(dice.randint(0, 3))]
     trouble = Trouble(spells(12), spells(12), kills)
+    if site is not None and 'starts' in files and dice.random() < 0.25:
+        (place,) = places(rng, site, 1, 0, 0.1)
+        if cdist([place], files['starts']).min() > 0.8:
+            values['fault_block'] = (0, 9999, *place.tolist(), dice.uniform(0.1, 0.3))
     plan = mission_plan(Settings.from_values(values), site=site)
     is_cut_off = any(end - start > 4 for start, end, _ in trouble.silences)
-    may_fail = is_cut_off or 'fault_breakdown' in values or 'fault_missing' in values
+    may_fail = is_cut_off or any(name.startswith('fault_') for name in values)
     return sail(folder, plan, trouble, **values), may_fail

@@ -12,8 +12,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from robot_assist.errors import InputError
+from robot_assist.mission.detours import LAST_RESORT
 from robot_assist.mission.errors import RefusedError
 from robot_assist.mission.fleet.messages import Order, Report
 from robot_assist.mission.fleet.roll_call import RollCall
@@ -22,7 +24,7 @@ from robot_assist.mission.fleet.shortfall import shortfall
 from robot_assist.mission.fleet.state import Assignment, FleetState
 from robot_assist.mission.record.journal import Event, Journal
 from robot_assist.planning.plan import Plan
-from robot_assist.planning.traffic.schedule import ROUNDING, Schedule
+from robot_assist.planning.traffic.schedule import ROUNDING, Schedule, spacing
 from robot_assist.planning.traffic.segments import Point
 from robot_assist.scenario.controller_settings import ControllerSettings
 
@@ -56,7 +58,7 @@ class Coordinator:
         self._roll = RollCall(len(self._carriers), settings.progress_timeout)
         self._reports, self.stopped = self._roll.reports, self._roll.stopped
         self._waits_for: dict[int, int | None] = {}
-        self._now, self._wall_start = 0.0, time.monotonic()
+        self._now, self._barred_at, self._wall_start = 0.0, -math.inf, time.monotonic()
         self._may_start, self.is_started, self.is_paused = settings.autostart, False, False
         self.result: Event | None = None
 
@@ -138,7 +140,8 @@ class Coordinator:
             self._begin_round(first_schedule(self._plan))
         self._take_in()
         working = [carrier for carrier in self._carriers if carrier not in self.stopped]
-        is_valid = not state.is_outdated and set(working) == set(state.schedule.routes)
+        views = [r.echoes for r in map(self._current, working) if r and r.echoes is not None]
+        is_valid = not (state.is_outdated or views) and set(working) == set(state.schedule.routes)
         is_astray = any(self._reports[n].stray for n in working if n in self._reports)
         self._grant(may_extend=is_valid and not (self.is_paused or is_astray))
         if not all(map(self._is_at_rest, working)):
@@ -146,6 +149,16 @@ class Coordinator:
         if is_valid and any(
             state.assignments[n].step < len(state.assignments[n].route) for n in working
         ):
+            return
+        if views:
+            self._note_obstacles([echo for view in views for echo in view])
+        elif (
+            is_valid
+            and len(state.obstacles)
+            and 0 < len(state.empty_targets()) < state.forgotten_at
+        ):
+            if self._now - self._barred_at >= LAST_RESORT * self._settings.progress_timeout:
+                self._record('obstructed', obstacles=[])  # A shut door may be open by now.
             return
         if working and (schedule := self._replan(working, is_valid)):
             self._begin_round(schedule)
@@ -205,7 +218,18 @@ class Coordinator:
         report, own = self._current(carrier), self.state.assignments[carrier]
         if report is None or report.rests_at is None:
             return False
-        return report.is_missing_sensor or report.rests_at >= own.granted - ROUNDING
+        stays = report.is_missing_sensor or report.echoes is not None
+        return stays or report.rests_at >= own.granted - ROUNDING
+
+    def _note_obstacles(self, echoes: list[list[float]]) -> None:
+        """Add what the scanners show to the obstacles, less the echoes from the carriers."""
+        state, points = self.state, np.array(echoes, float).reshape(-1, 2)
+        places = [own.course.point_at(own.passed) for own in state.assignments]
+        places += [place for carrier in self.stopped for place in self._discs(carrier)]
+        points = points[KDTree(places).query(points)[0] > spacing(model_of(self._plan)) / 2]
+        if len(points):
+            self._record('obstructed', obstacles=np.vstack([points, state.obstacles]).tolist())
+            self._barred_at = self._now
 
     def _replan(self, working: list[int], is_valid: bool) -> Schedule | None:
         if is_valid and not self.state.doubted:

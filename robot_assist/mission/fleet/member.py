@@ -1,6 +1,7 @@
 """One carrier of a fleet: a mission that is given its routes, and drives what it is granted."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -12,9 +13,10 @@ from robot_assist.mission.fleet.preparation import check_controller
 from robot_assist.mission.fleet.roster import at_the_start, model_of
 from robot_assist.mission.geometry import Point, Pose
 from robot_assist.mission.mission import Mission
-from robot_assist.mission.motion.safety import Hold
+from robot_assist.mission.motion.safety import OBSTACLE, Hold
 from robot_assist.mission.record.journal import Event, Journal
 from robot_assist.planning.document.plan_file import route_from_steps
+from robot_assist.planning.obstacles import thinned
 from robot_assist.planning.plan import Action, Plan
 from robot_assist.planning.traffic.schedule import ROUNDING, Course, leeway
 from robot_assist.planning.traffic.segments import path_gap
@@ -26,6 +28,8 @@ IDLE = 'its route is done'
 _ARRIVED = 0.02
 _TRAIL = 0.15
 """Metres that a moving carrier keeps behind it, since it begins each turn before the corner."""
+_MOST_DETOURS = 12
+"""For one stop. After these the carrier only waits, and in the end counts as stopped."""
 
 
 class Member(Mission):
@@ -58,6 +62,7 @@ class Member(Mission):
         self._life = len(journal.earlier)
         self._order: Order | None = None
         self._stray: Point | None = None
+        self._detours_by_stop: Counter[int] = Counter()
         self._take_route({'round': 0, 'start': empty.start, 'steps': []})
         for event in [event for event in journal.earlier if 'round' in event][-1:]:
             self._take_route(event)
@@ -86,6 +91,7 @@ class Member(Mission):
             self._lacks(),
             (result['reason'] or result['status']) if result and has_failed else '',
             self._stray,
+            self._echoes,
         )
 
     def _lacks(self) -> str:
@@ -105,6 +111,7 @@ class Member(Mission):
         self._passed = self._at = 0.0
         self._rests_at: float | None = None
         self._end_of_grant = -math.inf  # The one that it has reached, if any.
+        self._echoes: list[list[float]] | None = None
 
     def _review(self, now: float, pose: Pose) -> Hold | None:
         """Set the room that is granted, and return a hold if there is none."""
@@ -129,6 +136,9 @@ class Member(Mission):
             return self._wait(now, f'{WAITING}a new route', marks[step])
         if progress.is_done:
             return self._wait(now, IDLE, marks[step])
+        if self._is_barred(now, pose):
+            place = min(max(self._at, self._passed), order.until)
+            return self._wait(now, f'{WAITING}a way round an obstacle', place)
         stop = step + len(progress.way_to_stop()[0])
         if progress.unsettled or marks[stop + 1] <= order.until + ROUNDING:
             self.permit.room, self._rests_at = math.inf, None
@@ -140,6 +150,19 @@ class Member(Mission):
         self._end_of_grant = order.until
         other = 'the coordinator' if order.waits_for is None else namespace(order.waits_for)
         return self._wait(now, WAITING + other, order.until)
+
+    def _is_barred(self, now: float, pose: Pose) -> bool:
+        """Give the route up for an obstacle, and keep what is reported of that up to date."""
+        site, handled = self.progress.plan.site, self.progress.handled
+        if self._echoes is None:
+            is_held = self.hold is not None and self.hold.cause == OBSTACLE
+            may_ask = self._detours_by_stop[handled] < _MOST_DETOURS
+            if not (is_held and may_ask and self._detours.is_barred(now)):
+                return False
+            self._detours_by_stop[handled] += 1
+        assert site is not None
+        self._echoes = thinned(self._detours.unmapped(pose), site).tolist()
+        return True
 
     def _follow(self, place: Point, until: float) -> bool:
         """Note how far along its route the carrier is, and say whether it is where it may be."""

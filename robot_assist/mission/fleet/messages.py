@@ -27,6 +27,7 @@ class Report(NamedTuple):
         lacks: What it needs before it can start.
         failure: Why it has stopped for good, if it has.
         stray: Where it is, if that is off the stretch that it was granted.
+        echoes: If an obstacle bars its way, what it sees that the map lacks. It then stays put.
 
     """
 
@@ -40,6 +41,7 @@ class Report(NamedTuple):
     lacks: str = ''
     failure: str = ''
     stray: tuple[float, float] | None = None
+    echoes: list[list[float]] | None = None
 
 
 class Order(NamedTuple):

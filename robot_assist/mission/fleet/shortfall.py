@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from robot_assist.field.points import describe_point
 from robot_assist.mission.fleet.messages import namespace
 from robot_assist.mission.fleet.state import FleetState
 from robot_assist.mission.record.progress import name_targets
@@ -28,6 +29,10 @@ def shortfall(
             more = f'; and {len(listed) - _MOST_NAMED:,} more' * (len(listed) > _MOST_NAMED)
             faults.append(f'{fault}: {name_targets(plan, listed[:_MOST_NAMED])}{more}')
     causes = ['sensors were missing'] if state.missing else []
+    if len(state.obstacles):
+        causes.append(
+            f'an obstacle near {describe_point(state.obstacles[0].round(1))} is in the way'
+        )
     for carrier, cause in sorted(stopped.items()):
         load = len(state.trays[carrier])
         causes.append(f'{namespace(carrier)} stopped with {load} on its tray ({cause})')

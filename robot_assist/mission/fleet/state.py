@@ -1,5 +1,6 @@
 """The coordinator's account of the fleet. It is a fold over events, live and on resuming alike."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -47,6 +48,8 @@ class FleetState:
         ground: Where each sensor lies. NaN if it is on a tray or was not found.
         missing: Where the sensors that were not found should have been.
         doubted: Sensors on targets that a pick nearby may have taken in place of its own.
+        obstacles: Points at which the carriers' scanners have found what the map lacks.
+        forgotten_at: How many targets were empty when those were last forgotten.
         is_outdated: Whether something has happened that the schedule does not allow for.
 
     """
@@ -61,7 +64,8 @@ class FleetState:
         self.missing: dict[int, Floats] = {}
         self.doubted: set[int] = set()
         self.schedule, self.round = Schedule({}, {}), 0
-        self.is_outdated = self._has_ended = False
+        self.obstacles: Floats = np.empty((0, 2))
+        self.forgotten_at, self.is_outdated, self._has_ended = math.inf, False, False
         try:
             for event in events:
                 self.apply(event)
@@ -78,12 +82,18 @@ class FleetState:
                 each.passed, each.granted = stretch
         elif kind == 'stepped':
             self._step(event['carrier'], event['step'], event['is_missing_sensor'])
+        elif kind == 'obstructed':
+            self.obstacles = np.array(event['obstacles'], float).reshape(-1, 2)
+            self.is_outdated = True
+            if not event['obstacles']:
+                self.forgotten_at = len(self.empty_targets())
         elif kind == 'finished':
             self._has_ended = bool(event['empty_targets']) and event['status'] == 'failed'
         elif kind == 'started' and self._has_ended:  # What was not found is looked for again.
             for sensor, place in self.missing.items():
                 self.ground[sensor] = place
             self.missing, self.is_outdated, self._has_ended = {}, True, False
+            self.obstacles, self.forgotten_at = self.obstacles[:0], math.inf
 
     def empty_targets(self) -> list[int]:
         """Return the targets on which no sensor has been set down."""

@@ -10,7 +10,7 @@ from robot_assist.field.points import Floats
 from robot_assist.field.site import Mask, Site
 from robot_assist.mission.fleet.roster import model_of, start_of
 from robot_assist.mission.fleet.state import FleetState
-from robot_assist.planning.obstacles import site_with_carriers
+from robot_assist.planning.obstacles import site_with_carriers, site_with_points
 from robot_assist.planning.on_map import round_walls
 from robot_assist.planning.plan import Action, Plan, Route
 from robot_assist.planning.remaining import CarrierState, plan_remaining
@@ -27,6 +27,8 @@ class Takeover:
     def __init__(
         self, plan: Plan, state: FleetState, places: Mapping[int, Point], stopped: Sequence[Point]
     ) -> None:
+        if plan.site is not None and len(state.obstacles):
+            plan = replace(plan, site=site_with_points(plan.site, state.obstacles))
         self._plan, self._state, self._places, self._stopped = plan, state, places, stopped
         self._model = model_of(plan)
         self._spacing = spacing(self._model)

@@ -113,6 +113,27 @@ def test_two_pass_one_door_in_opposite_directions(tmp_path):
     assert (voyage.result['status'], voyage.faults()) == ('completed', [])
 
 
+@pytest.mark.parametrize('kills', [[], [(5, COORDINATOR), (9, 0), (14, ALL)]])
+def test_a_fleet_goes_round_an_obstacle_that_the_map_lacks(tmp_path, kills):
+    """The second carrier stands in full view, and is not taken for an obstacle."""
+    jobs = ((0.6, 0.6), (1, 0.6), (3, 3.8)), ((0.6, 2), (0.6, 2.5), (0.6, 3))
+    plan, block = plan_of(*jobs, site=floor('door')), (0, 9999, 2.1, 2.3, 0.25)
+    voyage = sail(tmp_path, plan, Trouble(kills=kills), fault_block=block, control_rate=10)
+    assert (voyage.result['status'], voyage.faults()) == ('completed', [])
+    obstacles = voyage.run.coordinator.state.obstacles
+    assert np.hypot(*(obstacles - block[2:4]).T) == pytest.approx(0.25, abs=0.08)
+
+
+@pytest.mark.parametrize(('seconds', 'empty'), [(12, []), (9999, [0])])
+def test_a_shut_door_is_tried_again_before_a_target_is_given_up(tmp_path, seconds, empty):
+    jobs = ((2, 2.25), (2.5, 2.25), (5.6, 2.25)), ((0.6, 0.6), (1, 0.6), (2, 0.6))
+    values = {'fault_block': (0, seconds, 4.05, 2.25, 0.45), 'progress_timeout': 12}
+    voyage = sail(tmp_path, plan_of(*jobs, site=floor('door')), control_rate=10, **values)
+    assert (voyage.result['empty_targets'], voyage.faults()) == (empty, [])
+    assert ('an obstacle near (3.' in voyage.result['reason']) == bool(empty)
+    assert not voyage.run.coordinator.stopped
+
+
 def test_the_papers_convoy_pools_its_trays(tmp_path):
     voyage = sail(tmp_path, count=4, dim=2, capacity=[1, 1], fleet='convoy')
     assert (voyage.plan.planner, voyage.result['status']) == ('gm', 'completed')
