@@ -31,13 +31,16 @@ CARRIER = {
 }
 FIELD = CARRIER | {'count': 16, 'dim': 2, 'rate': 0.25, 'process': 'uniform'}
 UNLISTED = FIELD | {'unlisted': True, 'position_error': 0, 'area': (0, 0, 16, 16), 'margin': 0}
-BUILDING = Path(__file__).parents[1] / 'maps' / 'building.yaml'
+MAP = Path(__file__).parents[1] / 'maps' / 'building.yaml'
+BUILDING = CARRIER | {'map': MAP, 'count': 12, 'radius': 4, 'sensing': 'disc'}
+TYPICAL = {'conditions': 'typical', 'drop_tolerance': 0.05}
 CASES: dict[str, dict[str, Any]] = {
     'ideal': FIELD,
-    'typical': FIELD | {'conditions': 'typical', 'drop_tolerance': 0.05},
+    'typical': FIELD | TYPICAL,
     'unlisted': UNLISTED,
     'survey': UNLISTED,
-    'building': CARRIER | {'map': BUILDING, 'count': 12, 'radius': 4, 'sensing': 'disc'},
+    'building': BUILDING,
+    'blocked': BUILDING | TYPICAL | {'fault_block': (0, 9999, 6, 0.6, 0.3, 0, 9999, 13, 0, 0.4)},
 }
 
 
@@ -62,6 +65,8 @@ def fly(values: dict[str, Any]) -> Outcome:
     misses = np.nanmin(cdist(planar(plan.targets), run.gripper.ground.positions), axis=1)
     radius = settings.scenario.robot_radius
     scrapes = plan.site.distance(path, radius) < radius if plan.site else np.zeros(1, bool)
+    for *_, x, y, size in run.simulator.world.standing:  # The simulator stops it just short.
+        scrapes |= cdist(path, [(x, y)])[:, 0] < size + radius + 0.005
     return Outcome(
         result['status'] == 'completed',
         bool(misses.max() <= settings.controller.drop_tolerance),
