@@ -11,7 +11,7 @@ from robot_assist.mission.geometry import Point, Pose
 from robot_assist.mission.record.journal import Event
 from robot_assist.scenario.simulation_settings import Numbers
 
-_CONTACT_GAP = 1.0
+CONTACT_GAP = 1.0
 """Seconds without a contact after which the next one is another collision."""
 _ARRIVAL_GAP = 0.4
 """The metres that a block keeps from the carrier as it appears, as no one steps under a wheel."""
@@ -37,6 +37,7 @@ class World:
         self.others: ArrayLike = ()
         self._coming = np.reshape(blocks or (), (-1, 5)).tolist()
         self.standing: list[list[float]] = []
+        self._gap = 0.0  # A resumed carrier may stand close to a block that was there before.
         self._free_around: tuple[Point, float] = (0.0, 0.0), -math.inf
         self._last_cast: tuple[Pose | None, Floats] = None, np.empty(0)
         self._touched_at = -math.inf
@@ -45,10 +46,11 @@ class World:
     def advance(self, time: float, at: Point) -> None:
         """Put up the blocks that are due, and take away those whose time is over."""
         for block in [block for block in self._coming if block[0] <= time]:
-            if math.dist(at, block[2:4]) >= block[4] + self._radius + _ARRIVAL_GAP or not time:
+            if math.dist(at, block[2:4]) >= block[4] + self._radius + self._gap or not block[0]:
                 self._coming.remove(block)
                 self.standing.append(block)
         self.standing = [block for block in self.standing if time < block[0] + block[1]]
+        self._gap = _ARRIVAL_GAP
 
     def lets_pass(self, time: float, at: Point) -> bool:
         """Say whether the carrier can move to a place, and note what it touches there."""
@@ -58,7 +60,7 @@ class World:
             touched = 'obstacle'
         else:
             return True
-        if time - self._touched_at > _CONTACT_GAP:
+        if time - self._touched_at > CONTACT_GAP:
             event = {'event': 'collision', 'time': time, 'position': at, 'with': touched}
             self._collisions.append(event)
         self._touched_at = time

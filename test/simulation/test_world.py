@@ -68,3 +68,10 @@ def test_a_block_of_no_size_is_refused():
     """It would silently test nothing."""
     with pytest.raises(InputError, match='RADIUS above 0'):
         Settings.from_values({'fault_block': (0, 5, 1, 1, 0)})
+
+
+@pytest.mark.parametrize('start', [0, 5])
+def test_a_block_beside_a_resumed_carrier_is_still_there(start):
+    world = World(None, 0.25, (start, 99, 0.5, 0, 0.2))
+    world.advance(20.0, (0.0, 0.0))
+    assert not world.lets_pass(20.0, (0.1, 0.0))
