@@ -25,11 +25,11 @@ def test_a_sensor_and_its_area_follow_the_events(sensing, reach):
     assert len(points(field.markers('map'))['waiting']) == 1
     field.apply({'event': 'picked', 'sensor': 0})
     shown = [marker.ns for marker in field.markers('map').markers if marker.action == Marker.ADD]
-    assert (shown, field.load) == (['targets'], 1)
+    assert (shown, field.load_of()) == (['targets'], 1)
     assert not field.apply({'event': 'dropped', 'sensor': 7})
     field.apply({'event': 'dropped', 'sensor': 0, 'position': [3, 4]})
     found = points(field.markers('map'))
-    assert (found['placed'], found['waiting'], field.load) == ([(3, 4)], [], 0)
+    assert (found['placed'], found['waiting'], field.load_of()) == ([(3, 4)], [], 0)
     assert {round(math.dist(end, (3, 4)) / reach, 9) for end in found['sensing_areas']} == {1}
 
 
@@ -66,3 +66,18 @@ def test_the_node_shows_a_whole_mission(tmp_path, publish_tf):
             (link,) = graph.last('/tf').transforms
             assert (link.header.frame_id, link.child_frame_id) == ('map', 'base_link')
             assert link.transform.translation.x == pytest.approx(end[0], abs=0.05)
+
+
+def test_the_node_shows_each_carrier_of_a_fleet_with_its_own_load(tmp_path):
+    with Graph(tmp_path) as graph:
+        graph.spawn('visualizer', '-m', 'robot_assist.ros.nodes.visualizer')
+        graph.watch(MarkerArray, 'markers', LATCHED)
+        graph.watch(MarkerArray, 'markers/carrier', LATCHED)
+        graph.until(lambda: 'visualizer' in graph.node.get_node_names())
+        mission = graph.start('lockstep', count=4, dim=2, capacity=[1, 1], speed=2)
+        assert graph.exit_code(mission) == 0
+        graph.until(lambda: len(points(graph.last('markers'))['placed']) == 4)
+        shown = [one for _, array in graph.heard['markers/carrier'] for one in array.markers]
+        assert {one.text for one in shown if one.ns == 'numbers'} == {'1', '2'}
+        loads = {(one.id, len(one.points)) for one in shown if one.ns == 'carried'}
+        assert loads == {(0, 0), (0, 1), (1, 0), (1, 1)}

@@ -28,6 +28,8 @@ _COLOURS = {
     'gateway': (0.2, 0.8, 0.9),
     'trail': (0.95, 0.85, 0.2),
     'carrier': (0.9, 0.9, 0.9),
+    'discs': (0.3, 0.4, 0.55),
+    'numbers': (0.3, 0.6, 1.0),
 }
 _STATE_AFTER = {'picked': 'carried', 'dropped': 'placed', 'missing': 'missing'}
 _SENSOR = (0.08, 0.08, 0.08)
@@ -43,18 +45,21 @@ class Field:
         self._plan, self.site = plan, plan.site
         self._positions = planar(plan.sensors).copy()
         self._states = np.full(len(plan.sensors), 'waiting')
+        self._holders: dict[int, str] = {}
 
-    @property
-    def load(self) -> int:
-        """The number of sensors on the tray."""
-        return int((self._states == 'carried').sum())
+    def load_of(self, carrier: str = '') -> int:
+        """Return the number of sensors on a carrier's tray."""
+        return list(self._holders.values()).count(carrier)
 
-    def apply(self, event: Event) -> bool:
+    def apply(self, event: Event, carrier: str = '') -> bool:
         """Take an event, and say whether it shows. Hearing the last ones again does no harm."""
         state, sensor = _STATE_AFTER.get(event.get('event', '')), event.get('sensor')
         if state is None or not isinstance(sensor, int) or not 0 <= sensor < len(self._states):
             return False
         self._states[sensor] = state
+        self._holders.pop(sensor, None)
+        if state == 'carried':
+            self._holders[sensor] = carrier
         if state == 'placed':
             self._positions[sensor] = event['position']
         return True
@@ -137,20 +142,27 @@ class Trail:
         self.points = [*self.points[-_MOST_CORNERS:], point]
 
 
-def carrier_markers(frame: str, pose: Pose, load: int, trail: Trail) -> Any:
+def carrier_markers(frame: str, number: int, pose: Pose, load: int, trail: Trail) -> list[Any]:
     """Return the carrier as an arrow, the sensors on its tray, and its trail."""
     arrow = set_pose(_marker(frame, 'carrier', Marker.ARROW, (0.35, 0.04, 0.04), None), pose)
     arrow.pose.position.z = 0.12
     slots = (tray_slot(number) for number in range(load))
     carried = [(*pose.to_world((ahead, aside)), height) for ahead, aside, height in slots]
     way = _at(np.reshape(trail.points, (-1, 2)), 0.01) if len(trail.points) > 1 else []
-    return MarkerArray(
-        markers=[
-            arrow,
-            _marker(frame, 'carried', Marker.SPHERE_LIST, _SENSOR, carried),
-            _marker(frame, 'trail', Marker.LINE_STRIP, (0.02, 0.0, 0.0), way),
-        ]
-    )
+    tray = _marker(frame, 'carried', Marker.SPHERE_LIST, _SENSOR, carried)
+    line = _marker(frame, 'trail', Marker.LINE_STRIP, (0.02, 0.0, 0.0), way)
+    arrow.id = tray.id = line.id = number
+    return [arrow, tray, line]
+
+
+def fleet_markers(frame: str, number: int, pose: Pose, radius: float) -> list[Any]:
+    """Return the disc and the number of a fleet's carrier. Only the first has the robot model."""
+    disc = _marker(frame, 'discs', Marker.CYLINDER, (2 * radius, 2 * radius, 0.06), None)
+    label = _marker(frame, 'numbers', Marker.TEXT_VIEW_FACING, (0.0, 0.0, 0.3), None)
+    label.text = str(number + 1)
+    for marker, height in ((disc, 0.03), (label, 0.6)):
+        set_pose(marker, pose).pose.position.z, marker.id = height, number
+    return [disc, label]
 
 
 def _at(points: Floats, height: float) -> list[tuple[float, float, float]]:
