@@ -52,6 +52,11 @@ class Measurements:
         self.itinerary.measure(self.start, self.odometry, self.motion, self.truth)
         if not self.itinerary.fits_plan:
             self.warnings.append("The mission's events do not follow this plan's steps.")
+        if any(event.get('counts_collisions') is False for event in truth_events):
+            self.warnings.append(
+                'The carrier met a wall or an obstacle, and Gazebo reported no contact, so the '
+                'collisions are not known.'
+            )
         self.field: Field | None = None
         self.placements: list[dict[str, Any]] = []
         if self.events or truth_events:

@@ -67,7 +67,8 @@ def follow_field(plan: Plan | None, events: list[Event], truth: list[Event]) -> 
             if sensor < len(now):
                 now[sensor] = position or np.nan
                 changes.append((event['time'], sensor, position))
-    is_watched = latest(truth, 'counts_collisions') or latest(events, 'simulator') == 'builtin'
+    vouched = {event['counts_collisions'] for event in truth if 'counts_collisions' in event}
+    is_watched = vouched == {True} or latest(events, 'simulator') == 'builtin'
     collisions = len(of_kind(truth, 'collision')) if truth and is_watched else None
     return Field('ground truth' if truth else 'belief', before, now, changes, collisions)
 

@@ -91,7 +91,8 @@ def _contacts(measured: FleetMeasurements, summary: Summary) -> Summary:
     """Add the contacts between carriers to the others. A run with one has not completed."""
     if measured.least_gap is None:
         return {'collisions': None}
-    found: Summary = {'collisions': (summary['collisions'] or 0) + len(measured.contacts)}
+    others = summary['collisions']
+    found: Summary = {'collisions': None if others is None else others + len(measured.contacts)}
     if measured.contacts and summary['status'] == 'completed':
         time, one, other = measured.contacts[0]
         seconds = time - measured.whole.start

@@ -31,6 +31,9 @@ class GazeboSettings(Parameters):
     spawn_carrier: bool = parameter(
         True, 'Spawn urdf/carrier.urdf. sim.launch.py writes the carrier into the world instead.'
     )
+    contact_radius: float = parameter(
+        0.0, "The disc whose contacts the carrier's model reports, or 0 if it has none.", least=0
+    )
     gazebo_timeout: float = parameter(
         30.0, 'Seconds for which Gazebo may be silent before the run fails.', least=1, most=3600
     )

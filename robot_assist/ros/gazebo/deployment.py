@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import math
 import sys
 import time
 from pathlib import Path
@@ -17,10 +16,11 @@ from std_msgs.msg import String
 from robot_assist.errors import InputError
 from robot_assist.mission.fleet.messages import carrier_of
 from robot_assist.mission.geometry import Pose
-from robot_assist.mission.preparation import start_point
+from robot_assist.mission.preparation import start_point, stored_plan
 from robot_assist.planning.document.plan_file import plan_from_json
 from robot_assist.ros.convert import pose_of, seconds_of, set_pose, set_stamp, velocity_of
 from robot_assist.ros.gazebo.carrier_journal import CarrierJournal
+from robot_assist.ros.gazebo.contacts import ContactWatch
 from robot_assist.ros.gazebo.contract import CARRIER_MODEL, GazeboSettings
 from robot_assist.ros.gazebo.models import Placement
 from robot_assist.ros.gazebo.props import Props, lying
@@ -36,8 +36,6 @@ from robot_assist.simulation.world import World
 
 _CARRY_PERIOD = {True: 1.0, False: 0.03}
 """Wall seconds between moves of the sensors on the tray, by whether the run is headless."""
-_CONTACT_GAP = 1.0
-"""Simulated seconds without contact after which the next one is another collision."""
 
 
 class GazeboDeploymentNode(DeploymentNode):
@@ -65,8 +63,9 @@ class GazeboDeploymentNode(DeploymentNode):
         )
         share = Path(get_package_share_directory('robot_assist'))
         self._props = Props(self, self._gazebo, self._gripper.ground, share / 'worlds', start)
-        self._carried_at, self._touched_at = 0.0, -math.inf
-        self._has_targets = False
+        self._carried_at, self._has_targets = 0.0, False
+        plan = stored_plan(settings.run)
+        self._watch = ContactWatch(self._gazebo.contact_radius, plan.site if plan else None)
         self._blocks = World(None, settings.scenario.robot_radius, settings.simulator.fault_block)
         # Odometry is the type that `pose` has always had in Gazebo, so it has a covariance.
         simulator = dataclasses.replace(settings.simulator, pose_type='odometry')
@@ -108,12 +107,15 @@ class GazeboDeploymentNode(DeploymentNode):
     def _open(self) -> None:
         assert self._stepper is not None
         self._offer_services()
-        if not self._gazebo.spawn_carrier:  # Only the launch gives the carrier a contact sensor.
-            first = survey(self.now(), self._gripper.ground.positions, final=False)
-            self._publish(first | {'counts_collisions': True})
+        if self._gazebo.contact_radius:
+            self._vouch_for_collisions(is_sure=True)
         topics, is_shared = self.settings.topics, self.settings.controller.driver == 'nav2'
         topic = topics.nav2_cmd_vel_topic if is_shared else topics.cmd_vel_topic
         self._stepper.start(topic, is_shared=is_shared)
+
+    def _vouch_for_collisions(self, *, is_sure: bool) -> None:
+        event = survey(self.now(), self._gripper.ground.positions, final=False)
+        self._publish(event | {'counts_collisions': is_sure})
 
     def _on_truth(self, data: bytes) -> None:
         message = deserialize_message(data, Odometry)
@@ -123,6 +125,9 @@ class GazeboDeploymentNode(DeploymentNode):
         self._hear(stamp)
         self._blocks.advance(stamp, self._props.carrier[:2])
         self._props.show_blocks(self._blocks.standing)
+        if self._watch.finds_silence(stamp, self._props.carrier[:2], self._blocks.standing):
+            self._vouch_for_collisions(is_sure=False)
+            self.get_logger().warning('The carrier met a wall or a block, and no contact came.')
         if event := self._advance(stamp, self._props.carrier):
             self._props.show(event['sensor'])
         if time.monotonic() - self._carried_at > _CARRY_PERIOD[self._gazebo.headless]:
@@ -147,11 +152,10 @@ class GazeboDeploymentNode(DeploymentNode):
             self._pose.publish(message)
 
     def _on_contact(self, _: bytes) -> None:
-        if self.now() - self._touched_at > _CONTACT_GAP:
+        if self._watch.hear(self.now()):
             x, y = self._props.carrier[:2]
             self._publish({'event': 'collision', 'time': self.now(), 'position': (x, y)})
             self.get_logger().warning(f'The carrier has hit something, at ({x:.2f}, {y:.2f}).')
-        self._touched_at = self.now()
 
     def _finish(self) -> None:
         self._props.then(self._read_back)

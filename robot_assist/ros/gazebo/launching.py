@@ -92,8 +92,9 @@ def gazebo_mission(
             scene.radius,
         )
         actions += map(supervisor.required, nodes)
-    if uses_amcl or (options.use_markers and count == 1):
-        scene.carrier.publish_transforms(is_localised=uses_amcl)
+    if uses_amcl or options.use_markers:
+        if count == 1:  # A fleet's visualizer publishes the first carrier's.
+            scene.carrier.publish_transforms(is_localised=uses_amcl)
         watch = supervisor.required if uses_amcl else supervisor.optional
         actions += map(watch, state_publisher(options.namespace, scene.carrier.urdf))
     engine = ['--render-engine', chosen.render_engine or ('ogre' if has_display() else 'ogre2')]
@@ -115,7 +116,9 @@ def gazebo_mission(
         *versions,
         environment['GZ_PARTITION'],
     )
-    gazebo = dataclasses.replace(gazebo, world_name=scene.world.name, spawn_carrier=False)
+    gazebo = dataclasses.replace(
+        gazebo, world_name=scene.world.name, spawn_carrier=False, contact_radius=scene.radius
+    )
     nodes = _mission_nodes(supervisor, options.namespace, gazebo, values, count)
     return [*set_environment(environment), *actions, *nodes]
 

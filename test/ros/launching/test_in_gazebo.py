@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import signal
+from pathlib import Path
 
 import pytest
 from rosbags.highlevel import AnyReader
@@ -128,6 +129,18 @@ def test_a_carrier_with_no_lidar_hits_a_block_and_the_physics_counts_it(launch):
     assert run.exit_code() == 1, run.output
     assert run.summary()['collisions'] >= 1
     assert 'The carrier has hit something' in run.output
+
+
+def test_collisions_are_unknown_if_the_contacts_do_not_cross_the_bridge(launch, build):
+    broken = build()
+    (prefix,) = (path for path in broken['AMENT_PREFIX_PATH'].split(':') if 'workspace' in path)
+    topics = Path(prefix, 'share/robot_assist/config/bridge.yaml')
+    topics.write_text(topics.read_text().replace('carrier/contacts', 'carrier/nothing'))
+    blind = ('fault_block:=0 999 1.5 0 0.2', 'lidar:=false', 'progress_timeout:=3')
+    run = launch(*SHORT, *blind, environment=broken)
+    assert run.exit_code() == 1, run.output
+    assert run.summary()['collisions'] is None
+    assert 'the collisions are not known' in run.output
 
 
 @pytest.fixture
