@@ -12,7 +12,7 @@ from robot_assist.analysis.legs import Leg
 from robot_assist.analysis.measurements import Measurements
 from robot_assist.analysis.recording import Bag
 from robot_assist.analysis.summary import Summary, strict, summarise
-from robot_assist.analysis.summary_text import plain
+from robot_assist.analysis.wording import plain
 from robot_assist.formats.atomic import replacing
 from robot_assist.formats.text import user_path
 
@@ -44,9 +44,7 @@ class Analysis:
 
     def write_report(self, path: str | Path) -> None:
         """Write the report: one HTML file that needs nothing else."""
-        from robot_assist.analysis.report.page import render_report
-
-        page = render_report(self._measured, self.summary, self.legs)
+        page = self._page()
         with replacing(user_path(path)) as draft:
             draft.write_text(page, 'utf-8', 'backslashreplace')
 
@@ -62,6 +60,11 @@ class Analysis:
     def write_csv(self, path: str | Path) -> None:
         """Write a row for each leg."""
         write_legs([self], path)
+
+    def _page(self) -> str:
+        from robot_assist.analysis.report.page import render_report
+
+        return render_report(self._measured, self.summary, self.legs)
 
 
 def analyze(

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
-from robot_assist.analysis.summary_text import plain
+from robot_assist.analysis.wording import plain
 from robot_assist.field.points import Floats
 from robot_assist.field.site import Cell, Site
 from robot_assist.planning.plan import Plan

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from robot_assist.analysis.driven_path import DrivenPath
 from robot_assist.analysis.plot_layers import draw_site, name_points
-from robot_assist.analysis.summary_text import plain
+from robot_assist.analysis.wording import plain
 from robot_assist.errors import InputError
 from robot_assist.field.points import Floats
 from robot_assist.formats.atomic import replacing

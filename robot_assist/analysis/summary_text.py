@@ -1,11 +1,11 @@
 """A summary in words, for the terminal and the report. Any key may be absent or None."""
 
 import math
-import re
 from collections.abc import Mapping
 from typing import Any
 
-from robot_assist.field.points import describe_point
+from robot_assist.analysis.field_text import coverage, found, placement, radio, separation
+from robot_assist.analysis.wording import metres, number, plain
 
 Row = tuple[str, str | None]
 _Summary = Mapping[str, Any]
@@ -15,14 +15,6 @@ _CAUSES = {
     'not_driven': 'Steps not driven',
     'steering': 'Steering and stopping',
     'odometry_error': 'Odometry error',
-}
-_CONTROL = re.compile(r'[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]')
-_BASES = {
-    'ground_truth': 'by ground truth',
-    'detector': 'as the detector saw them',
-    'localisation': "by the robot's own belief, from its localisation",
-    'odometry': "by the robot's own belief, from odometry alone",
-    'belief': "by the robot's own belief; there is no ground truth",
 }
 
 
@@ -49,26 +41,8 @@ def describe(summary: _Summary) -> str:
     return '\n'.join(f'{name + ":":12}{plain(text)}' for name, text in rows if text)
 
 
-def found(summary: _Summary) -> str | None:
-    """Say how many sensors the detector found, how far from the list, and after what search."""
-    if (rows := summary.get('found_sensors')) is None:
-        return None
-    offsets = [row['offset'] for row in rows if row['offset'] is not None]
-    listed = f'{len(offsets)} listed sensors, up to {max(offsets, default=0):.2f} m from the list'
-    kinds = [listed] * bool(offsets)
-    kinds += [f'{len(rows) - len(offsets)} unlisted'] * (len(rows) > len(offsets))
-    return (
-        f'{" and ".join(kinds) or "no sensor"}; {metres(summary["search_distance"])} of searching'
-    )
-
-
 def _multiple(summary: _Summary) -> str | None:
     return number(summary.get('distance_multiple'), '.2f', ' times the plan that knew everything')
-
-
-def plain(text: str) -> str:
-    """Return text in which nothing can steer a terminal or fail to encode."""
-    return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
 
 
 def sections(summary: _Summary) -> dict[str, list[Row]]:
@@ -167,19 +141,6 @@ def _carriers(summary: _Summary) -> list[Row]:
     ]
 
 
-def number(value: float | None, form: str, unit: str = '') -> str | None:
-    """Format a number that may be unknown."""
-    if value is None:
-        return None
-    text = f'{value:{form}}'
-    return (text if text.strip('-0.') else f'{abs(value):{form}}') + unit
-
-
-def metres(value: float | None) -> str | None:
-    """Format a length that may be unknown."""
-    return number(value, ',.3f', ' m')
-
-
 def status(summary: _Summary) -> str | None:
     """Say how the mission ended, and why."""
     return ': '.join(filter(None, [summary.get('status'), summary.get('reason')])) or None
@@ -191,61 +152,6 @@ def explanation(summary: _Summary) -> str | None:
     order = sorted(causes, key=lambda cause: -abs(causes[cause]))
     named = [f'{c.lower()} {causes[c]:+,.3f} m' for c in order if abs(causes[c]) >= 5e-4]
     return ', '.join(named) or None
-
-
-def placement(summary: _Summary) -> str | None:
-    """Say how far the sensors lie from the targets."""
-    errors = summary.get('placement_errors') or []
-    words = []
-    if (worst := summary.get('max_placement_error')) is not None:
-        mean = _gap(summary.get('mean_placement_error'))
-        words.append(f'at most {_gap(worst)} off target' + (f', mean {mean}' if mean else ''))
-    if empty := errors.count(None):
-        words.append(f'no sensor for {empty:,} of {len(errors):,} targets')
-    basis = _BASES.get(summary.get('placement_basis') or summary.get('field_source') or '')
-    if basis and (unsure := summary.get('placement_uncertainty')):
-        basis += f', good to {_gap(unsure)} at 95%'
-    return '; '.join(words) + (f' ({basis})' if basis else '') if words else None
-
-
-def coverage(summary: _Summary) -> str | None:
-    """Say whether coverage holds, and where it is thinnest."""
-    if (holds := summary.get('coverage_ok')) is None:
-        return 'not judged (no radius given)' if summary.get('field_source') else None
-    verdict, hole = 'holds' if holds else 'fails', summary.get('worst_hole')
-    if (share := summary.get('covered_share')) is not None:
-        from robot_assist.field.coverage import describe_share  # It needs SciPy, as plans do.
-
-        return describe_share(holds, share, hole and hole['position'])
-    if not hole:
-        return verdict
-    return (
-        f'{verdict}: the worst hole, at {describe_point(hole["position"])}, is '
-        f'{metres(hole["distance"])} from a sensor (radius {metres(summary.get("radius"))})'
-    )
-
-
-def separation(summary: _Summary) -> str | None:
-    """Say whether separation holds, and which sensors are closest."""
-    if (holds := summary.get('separation_ok')) is None:
-        return 'not judged (no separation given)' if summary.get('field_source') else None
-    verdict, pair = 'holds' if holds else 'fails', summary.get('closest_pair')
-    if not pair:
-        return verdict
-    one, other = (name or i for name, i in zip(pair['sensor_ids'], pair['sensors'], strict=True))
-    return (
-        f'{verdict}: the closest pair, sensors {one} and {other}, is '
-        f'{metres(pair["distance"])} apart (least allowed {metres(summary.get("separation"))})'
-    )
-
-
-def radio(summary: _Summary) -> str | None:
-    """Say whether the sensors reach the gateway."""
-    if (holds := summary.get('radio_ok')) is None:
-        return None
-    from robot_assist.field.coverage import describe_radio
-
-    return describe_radio(holds, len(summary['unlinked_sensors']))
 
 
 def left_out(summary: _Summary) -> str | None:
@@ -261,10 +167,6 @@ def left_out(summary: _Summary) -> str | None:
         out['clock_resets'] and _counted(out['clock_resets'], 'clock reset'),
     ]
     return ', '.join(filter(None, words)) or 'nothing'
-
-
-def _gap(value: float | None) -> str | None:
-    return f'{value * 1000:.1f} mm' if value is not None and value < 0.1 else metres(value)
 
 
 def _counted(count: int, noun: str) -> str:

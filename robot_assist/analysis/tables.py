@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from robot_assist.analysis.summary_text import number, plain
+from robot_assist.analysis.wording import number, plain
 from robot_assist.field.points import describe_point
 
 _Records = Sequence[Mapping[str, Any]]

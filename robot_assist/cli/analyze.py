@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from robot_assist.analysis.analysis import Analysis, analyze, write_legs
-from robot_assist.analysis.summary_text import plain, sections
+from robot_assist.analysis.summary_text import sections
 from robot_assist.analysis.tables import leg_table, placement_table
+from robot_assist.analysis.wording import plain
 from robot_assist.cli.table import print_table
 from robot_assist.errors import InputError
 from robot_assist.formats.text import user_path

@@ -1,12 +1,8 @@
 """What `analyze` finds in a fleet's bag, and its report."""
 
-import base64
-import hashlib
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 
 from robot_assist.analysis import summary_text
@@ -17,15 +13,13 @@ from robot_assist.analysis.fleet.summary import summarise_fleet
 from robot_assist.analysis.measurements import Measurements
 from robot_assist.analysis.plots import plot_run
 from robot_assist.analysis.recording import Bag
-from robot_assist.analysis.report.page import outcome
+from robot_assist.analysis.report.rendering import render
 from robot_assist.analysis.report.site_data import site_data
 from robot_assist.analysis.summary import Summary, strict
 from robot_assist.field.points import Floats, planar
-from robot_assist.formats.atomic import replacing
 from robot_assist.formats.text import user_path
 from robot_assist.mission.fleet.roster import model_of
 from robot_assist.planning.plan import Plan
-from robot_assist.version import __version__
 
 _MOST_SAMPLES = 40_000
 
@@ -44,32 +38,11 @@ class FleetAnalysis(Analysis):
         field = self._fleet.whole.field
         plot_run(self._fleet.plan, None, field.after if field else None, user_path(path))
 
-    def write_report(self, path: str | Path) -> None:
-        """Write the report. Users' text is escaped, and no other script may run."""
-        template, style, script = (
-            resources.files('robot_assist.analysis.report').joinpath(name).read_text('utf-8')
-            for name in ('fleet.html', 'report.css', 'fleet.js')
+    def _page(self) -> str:
+        carriers = summary_text.carrier_table(self.summary)
+        return render(
+            'fleet.html', ['fleet.js'], self.summary, carriers=carriers, data=self._data()
         )
-        environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-        environment.policies['json.dumps_kwargs'] = {'separators': (',', ':'), 'allow_nan': False}
-        summary = self.summary
-        page = environment.from_string(template).render(
-            summary=summary,
-            outcome=outcome(summary),
-            sections={
-                heading: [row for row in rows if row[1]]
-                for heading, rows in summary_text.sections(summary).items()
-                if heading != 'Carriers'
-            },
-            carriers=summary_text.carrier_table(summary),
-            data=self._data(),
-            style=style,
-            script=script,
-            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-            version=__version__,
-        )
-        with replacing(user_path(path)) as draft:
-            draft.write_text(page, 'utf-8', 'backslashreplace')
 
     def _data(self) -> dict[str, Any]:
         """Return what the script draws. Times count from the start."""

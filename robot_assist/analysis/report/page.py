@@ -1,82 +1,38 @@
-"""The report: one HTML file with its style, script and data inside."""
+"""The report on one carrier: its tables, and the data that its script draws."""
 
-import base64
-import hashlib
 from collections.abc import Callable, Mapping, Sequence
-from importlib import resources
 from typing import Any
 
-import jinja2
 import numpy as np
 
-from robot_assist.analysis import summary_text
+from robot_assist.analysis import field_text
 from robot_assist.analysis.driven_path import driven_path
 from robot_assist.analysis.legs import Leg
 from robot_assist.analysis.measurements import Measurements
+from robot_assist.analysis.report.rendering import render
 from robot_assist.analysis.report.site_data import site_data
 from robot_assist.analysis.summary import Summary, strict
 from robot_assist.analysis.tables import excess, found_table, leg_table, placement_table
 from robot_assist.field.points import Floats, planar
-from robot_assist.version import __version__
 
 _MAX_ROWS = 400
 
 
 def render_report(measured: Measurements, summary: Summary, legs: list[dict[str, Any]]) -> str:
-    """Return the page. Every text from a user's file is escaped, and no other script may run."""
-    template, style, *scripts = (
-        resources.files('robot_assist.analysis.report').joinpath(name).read_text('utf-8')
-        for name in ('report.html', 'report.css', 'drawing.js', 'field.js', 'report.js')
-    )
-    script = '\n'.join(scripts)
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.policies['json.dumps_kwargs'] = {'separators': (',', ':'), 'allow_nan': False}
-    sections = {
-        heading: [(label, text) for label, text in rows if text]
-        for heading, rows in summary_text.sections(summary).items()
-    }
-    return environment.from_string(template).render(
-        summary=summary,
-        outcome=outcome(summary),
-        checks=[
-            ('Coverage', summary['coverage_ok'], summary_text.coverage(summary)),
-            ('Separation', summary['separation_ok'], summary_text.separation(summary)),
-            ('Radio', summary['radio_ok'], summary_text.radio(summary)),
-        ],
-        placement=summary_text.placement(summary),
-        explanation=summary_text.explanation(summary),
+    """Return the page for one carrier."""
+    return render(
+        'report.html',
+        ('drawing.js', 'field.js', 'report.js'),
+        summary,
         before=_before(measured, summary),
-        distances=dict(sections['Distance']),
-        sections=sections,
         legs=leg_table(_worst(legs, lambda leg: abs(excess(leg) or 0))),
         leg_count=len(legs),
         placements=placement_table(_worst(measured.placements, _error)),
         placement_count=len(measured.placements),
         found=found_table(summary['found_sensors'] or []),
-        found_note=summary_text.found(summary),
+        found_note=field_text.found(summary),
         data=_data(measured, summary),
-        style=style,
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        version=__version__,
     )
-
-
-def outcome(summary: Summary) -> tuple[str, str]:
-    """Return the headline and its tone."""
-    status = summary['status']
-    if status is None:
-        return (
-            f'{summary_text.metres(summary["odometry_distance"]) or "No distance"} driven',
-            'plain',
-        )
-    if status != 'completed':
-        return f'Mission {status}', 'bad'
-    checks = 'coverage', 'separation', 'radio'
-    unmet = [name for name in checks if summary.get(f'{name}_ok') is False]
-    if unmet:
-        return f'Mission completed, but {" and ".join(unmet)} fail{"s" * (len(unmet) == 1)}', 'bad'
-    return 'Mission completed', 'good'
 
 
 def _before(measured: Measurements, summary: Summary) -> list[str | None]:
@@ -87,7 +43,7 @@ def _before(measured: Measurements, summary: Summary) -> list[str | None]:
 
     sensors = measured.field.before if measured.field else planar(measured.plan.sensors)
     then = summary | judge(measured.plan, sensors)
-    return [summary_text.coverage(then), summary_text.separation(then)]
+    return [field_text.coverage(then), field_text.separation(then)]
 
 
 def _error(placement: Mapping[str, Any]) -> float:
