@@ -25,6 +25,7 @@ def beside_degrees(header, rows):
                 ('fix_type', '3', '1'),
                 ('gpsFix', 'True', 'False'),
                 ('status', 'A', 'V'),
+                ('num_sats', '9', '0'),
                 ('field.status.status', '0', '-1'),
             ]
         ),
@@ -33,6 +34,7 @@ def beside_degrees(header, rows):
         (lines('x,y', '{0},{1}', FIELD) + '-9999,-9999', 'line 6: it is at -9999'),
         (lines('id,x,y', '{n},{0},{1}', FIELD) + ',126,68', 'line 6: it seems to sum'),
         (lines('id,x,y', '{n},{0},{1}', FIELD) + 'Total (m),1,2', 'seems to sum'),
+        (lines('id,x,y', '{n},{0},{1}', FIELD) + 'Centroid,31.5,17', 'seems to sum'),
         (NUMBERED + '4 rows', 'line 5'),
         ('4\n' + NUMBERED, 'line 1'),
         (lines('0,1', '{0},{1}', MEASURED), 'line 1: it seems to number the columns'),

@@ -15,7 +15,9 @@ from robot_assist.formats.text import listed, shown
 
 _ROWS_NAMED = 25
 _SUMMARY = re.compile(
-    r'(grand |sub)?(totals?|sum|summe|gesamt|mean|average|median|count|min|max)( \(.*\))?:?', re.I
+    r'(grand |sub)?(totals?|sum|summe|gesamt|mean|average|median|centroid|count|min|max)'
+    r'( \(.*\))?:?',
+    re.I,
 )
 _PLACEHOLDERS = (-99999, -9999, -999, 9999, 99999)
 # A receiver's column, and what it says without a fix. Types of fix count from 2, for 2D.
@@ -25,6 +27,7 @@ _NO_FIX = {
     ),
     r'(gps |gnss )?fix (type|mode)': r'[01](\.0)?|none|no.?fix|invalid',
     r'(.* )?status': r'v|no.?fix',
+    r'(gps |gnss )?(num |n )?(sats|satellites)( used| count)?': r'0+(\.0)?',
     r'(field )?status status': r'-[12]',  # sensor_msgs/NavSatFix
 }
 
