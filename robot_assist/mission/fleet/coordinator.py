@@ -140,7 +140,7 @@ class Coordinator:
             self._begin_round(first_schedule(self._plan))
         self._take_in()
         working = [carrier for carrier in self._carriers if carrier not in self.stopped]
-        views = [r.echoes for r in map(self._current, working) if r and r.echoes is not None]
+        views = {n: r.echoes for n in working if (r := self._current(n)) and r.echoes is not None}
         is_valid = not (state.is_outdated or views) and set(working) == set(state.schedule.routes)
         is_astray = any(self._reports[n].stray for n in working if n in self._reports)
         self._grant(may_extend=is_valid and not (self.is_paused or is_astray))
@@ -151,7 +151,7 @@ class Coordinator:
         ):
             return
         if views:
-            self._note_obstacles([echo for view in views for echo in view])
+            self._note_obstacles(views)
         elif (
             is_valid
             and len(state.obstacles)
@@ -221,14 +221,17 @@ class Coordinator:
         stays = report.is_missing_sensor or report.echoes is not None
         return stays or report.rests_at >= own.granted - ROUNDING
 
-    def _note_obstacles(self, echoes: list[list[float]]) -> None:
-        """Add what the scanners show to the obstacles, less the echoes from the carriers."""
-        state, points = self.state, np.array(echoes, float).reshape(-1, 2)
-        places = [own.course.point_at(own.passed) for own in state.assignments]
-        places += [place for carrier in self.stopped for place in self._discs(carrier)]
-        points = points[KDTree(places).query(points)[0] > spacing(model_of(self._plan)) / 2]
-        if len(points):
-            self._record('obstructed', obstacles=np.vstack([points, state.obstacles]).tolist())
+    def _note_obstacles(self, views: dict[int, list[list[float]]]) -> None:
+        """Add what some carriers' scanners show to the obstacles, less the other carriers."""
+        found, within = [], spacing(model_of(self._plan)) / 2
+        for carrier, view in views.items():
+            others = [
+                at for other in self._carriers if other != carrier for at in self._discs(other)
+            ]
+            echoes = np.array(view, float).reshape(-1, 2)
+            found += echoes[KDTree(others).query(echoes)[0] > within].tolist()
+        if found:
+            self._record('obstructed', obstacles=found + self.state.obstacles.tolist())
             self._barred_at = self._now
 
     def _replan(self, working: list[int], is_valid: bool) -> Schedule | None:
@@ -244,10 +247,11 @@ class Coordinator:
         return takeover.recheck() if is_valid else takeover.remaining()
 
     def _discs(self, carrier: int) -> list[Point]:
-        """Return all the places where a stopped carrier may be."""
+        """Return all the places where a carrier that stands, or has stopped, may be."""
         own, report = self.state.assignments[carrier], self._reports.get(carrier)
-        count = 1 + math.ceil((own.granted - own.passed) / _DISC_PITCH)
-        places = [own.course.point_at(at) for at in np.linspace(own.passed, own.granted, count)]
+        last = own.granted if carrier in self.stopped else own.passed
+        marks = np.linspace(own.passed, last, 1 + math.ceil((last - own.passed) / _DISC_PITCH))
+        places = [own.course.point_at(at) for at in marks]
         return [*places, (report.stray[0], report.stray[1])] if report and report.stray else places
 
     def _begin_round(self, schedule: Schedule) -> None:

@@ -124,6 +124,13 @@ def test_a_fleet_goes_round_an_obstacle_that_the_map_lacks(tmp_path, kills):
     assert np.hypot(*(obstacles - block[2:4]).T) == pytest.approx(0.25, abs=0.08)
 
 
+def test_an_obstacle_right_before_a_carrier_is_not_taken_for_that_carrier(tmp_path):
+    jobs = ((1, 2), (2.8, 2), (2.8, 3)), ((0.6, 0.6), (1, 0.6), (2, 0.6))
+    voyage = sail(tmp_path, plan_of(*jobs, site=floor('door')), fault_block=(0, 999, 1.38, 2, 0.08))
+    assert (voyage.result['status'], voyage.faults()) == ('completed', [])
+    assert not voyage.run.coordinator.stopped
+
+
 @pytest.mark.parametrize(('seconds', 'empty'), [(12, []), (9999, [0])])
 def test_a_shut_door_is_tried_again_before_a_target_is_given_up(tmp_path, seconds, empty):
     jobs = ((2, 2.25), (2.5, 2.25), (5.6, 2.25)), ((0.6, 0.6), (1, 0.6), (2, 0.6))
