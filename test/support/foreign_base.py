@@ -29,6 +29,7 @@ from std_srvs.srv import Empty, Trigger
 
 OPTIONS = {
     'sensors': [],
+    'start': (0, 0),
     'tf': False,  # True, or 'static' for a map -> odom that is no localisation at all
     'fix_frame': 'map',
     'fix_noise': 0.004,
@@ -46,7 +47,7 @@ class Base(Node):
     def __init__(self, options):
         super().__init__('base')
         self.options, self.random = options, random.Random(1)
-        self.place, self.heading = 0j, 1 + 0j
+        self.place, self.heading = complex(*options['start']), 1 + 0j
         self.odom_place, self.odom_heading = 7 - 3j, cmath.rect(1, 2.0)
         self.command = self.velocity = (0.0, 0.0)
         self.lying = [complex(*sensor) for sensor in options['sensors']]

@@ -31,9 +31,16 @@ class Robot(Graph):
         planner.publish(String(data=plan_to_json(plan)))
         self.start_base(sensors=sensors, **options)
 
-    def start_base(self, **options):
+    def start_base(self, below='', **options):
         options = json.dumps(options)
-        remaps = ['-r', f'__ns:=/{self.namespace}', '-r', '/tf:=tf', '-r', '/tf_static:=tf_static']
+        remaps = [
+            '-r',
+            f'__ns:=/{self.namespace}{below}',
+            '-r',
+            '/tf:=tf',
+            '-r',
+            '/tf_static:=tf_static',
+        ]
         self.spawn('base', ROOT / 'test/support/foreign_base.py', options, '--ros-args', *remaps)
 
     def run(self, name, **values):

@@ -30,6 +30,7 @@ from robot_assist.scenario.controller_settings import ControllerSettings
 
 _DISC_PITCH = 0.1
 """Metres between the discs that stand for a silent carrier, which may be anywhere in its grant."""
+_SHOWN_SETTINGS = 'drop_tolerance', 'localisation', 'localisation_error'
 
 _log = logging.getLogger(__name__)
 
@@ -67,8 +68,11 @@ class Coordinator:
         self._roll.add(carrier, report)
 
     def order(self, carrier: int) -> Order | None:
-        """Return what a carrier is to be told, once it has reported."""
-        if (report := self._reports.get(carrier)) is None:
+        """Return what a carrier is to be told, once it has reported.
+
+        A resumed fleet still holds its grants, and must not hear of them before it is started.
+        """
+        if (report := self._reports.get(carrier)) is None or not (self.is_started or self.result):
             return None
         own, result = self.state.assignments[carrier], self.result
         return Order(
@@ -132,9 +136,7 @@ class Coordinator:
         state = self.state
         if not self.is_started:
             self.is_started = True
-            shown = {
-                key: getattr(self._settings, key) for key in ('drop_tolerance', 'localisation')
-            }
+            shown = {key: getattr(self._settings, key) for key in _SHOWN_SETTINGS}
             self._publish(self._record('started', **shown, **self._facts))
         if not state.round:
             self._begin_round(first_schedule(self._plan))

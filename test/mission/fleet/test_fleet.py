@@ -1,6 +1,8 @@
 """Fleets in the built-in simulator, judged on the truth."""
 
 import json
+from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,8 +10,10 @@ from fleet_floors import floor
 from fleet_missions import ALL, COORDINATOR, Trouble, sail
 
 from robot_assist.errors import InputError
+from robot_assist.mission.fleet.coordinator import Coordinator
 from robot_assist.mission.fleet.messages import Order, Report, from_text, to_text
 from robot_assist.mission.preparation import mission_plan
+from robot_assist.mission.record.journal import Journal
 from robot_assist.planning.carrier import CarrierModel
 from robot_assist.planning.plan import Action, Plan, Route
 from robot_assist.scenario.settings import Settings
@@ -86,6 +90,19 @@ def test_a_controller_that_has_lost_its_journal_does_not_drive_back(tmp_path):
     voyage = sail(tmp_path, plan)
     assert 'the journal lacks steps' in voyage.result['reason']
     assert voyage.places[-1, 0] == pytest.approx(before, abs=0.15)
+
+
+def test_a_resumed_fleet_is_granted_nothing_before_it_is_started(tmp_path):
+    before = sail(tmp_path, plan_of(*ABREAST), limit=3)
+    with closing(Journal(tmp_path / 'journal.jsonl')) as journal:
+        settings = replace(before.settings.controller, autostart=False)
+        coordinator = Coordinator(settings, before.plan, journal, print, {})
+        coordinator.add_report(0, Report(1, 1, 0, 0.0))
+        coordinator.tick(4.0)
+        assert coordinator.order(0) is None
+        coordinator.start()
+        coordinator.tick(4.2)
+        assert coordinator.order(0).until > 0
 
 
 def test_a_missing_sensor_is_replaced(tmp_path):
