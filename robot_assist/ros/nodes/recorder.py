@@ -12,6 +12,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseArray
 from nav_msgs.msg import Odometry, Path
+from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message
@@ -51,6 +52,8 @@ TOPICS: dict[str, list[type]] = {
     '/diagnostics': [DiagnosticArray],
 }
 _FLEETS_OWN = {'sensors', 'plan/waypoints', 'plan/actions', 'ground_truth/events', '/diagnostics'}
+_NO_EVENTS = SubscriptionEventCallbacks(use_default_callbacks=False)
+"""Our QoS is the publisher's, and rclpy's watch for a mismatch costs more than the recording."""
 _FLUSH_PERIOD = 0.25
 _LAST_MESSAGES = 0.5
 _LAST_SURVEY = 15.0
@@ -108,7 +111,8 @@ class RecorderNode(Node):
     def _subscribe(self, name: str, topic: str, kind: type, qos: QoSProfile) -> None:
         channel = name if name.startswith('/') else f'{self.prefix}/{name}'
         self.bag.add_topic(channel, type_name(kind), latched=qos is HISTORY)
-        self.create_subscription(kind, topic, partial(self._record, name, channel), qos, raw=True)
+        record = partial(self._record, name, channel)
+        self.create_subscription(kind, topic, record, qos, raw=True, event_callbacks=_NO_EVENTS)
         # Listening to the distance tells the controller that we are ready.
         if posixpath.basename(name) == 'odom':
             distance = posixpath.join(posixpath.dirname(name), 'mission/distance')
