@@ -55,6 +55,16 @@ def ros_context(argv: list[str], domain: int | None = None) -> Iterator[Context]
         context.try_shutdown()
 
 
+@contextlib.contextmanager
+def executor_in(context: Context) -> Iterator[Executor]:
+    """Make an executor, and shut it down. Left to the garbage collector, it can raise at exit."""
+    executor = SingleThreadedExecutor(context=context)
+    try:
+        yield executor
+    finally:
+        executor.shutdown(timeout_sec=0)
+
+
 def executable(main: Callable[[], int]) -> Callable[[], int]:
     """Wrap a node's `main`, so that bad input becomes one line and exit code 2."""
 
@@ -80,8 +90,8 @@ def executable(main: Callable[[], int]) -> Callable[[], int]:
 @contextlib.contextmanager
 def running(make: Callable[..., _Node]) -> Iterator[tuple[_Node, StopSignals]]:
     """Start ROS and one node, and destroy both afterwards. Meanwhile a signal is only noted."""
-    with ros_context(sys.argv) as context:
-        node, executor = make(context=context), SingleThreadedExecutor(context=context)
+    with ros_context(sys.argv) as context, executor_in(context) as executor:
+        node = make(context=context)
         executor.add_node(node)
         with StopSignals() as signals:
             try:

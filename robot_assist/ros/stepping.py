@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 
 from rclpy.clock import ROSClock
 from rclpy.context import Context
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.time import Time
 from rclpy.time_source import TimeSource
 
 from robot_assist.ros.graph import BEST_EFFORT, RELIABLE
+from robot_assist.ros.process import executor_in
 
 _Node = TypeVar('_Node', bound=Node)
 _SPIN = 0.02
@@ -77,7 +77,7 @@ class SteppedNodes(contextlib.ExitStack):
     def __init__(self, context: Context, **options: Any) -> None:
         """`options` are for the constructor of each node."""
         super().__init__()
-        self.executor = SingleThreadedExecutor(context=context)
+        self.executor = self.enter_context(executor_in(context))
         self.clock, self._source = ROSClock(), TimeSource()
         self._source.ros_time_is_active = True
         self._source.attach_clock(self.clock)

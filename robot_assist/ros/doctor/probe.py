@@ -9,7 +9,6 @@ from typing import Any
 from lifecycle_msgs.srv import GetState
 from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import GetParameters
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import parameter_value_to_python
 from rosgraph_msgs.msg import Clock
@@ -27,7 +26,7 @@ from robot_assist.ros.graph import (
     subscribers_of,
 )
 from robot_assist.ros.nav2.navigator import ACTION
-from robot_assist.ros.process import ros_context, spin_until
+from robot_assist.ros.process import executor_in, ros_context, spin_until
 from robot_assist.ros.transforms import NoTransformError, Transforms
 from robot_assist.scenario.settings import Settings
 
@@ -84,8 +83,9 @@ class Observation:
 
 def probe(settings: Settings, seconds: float, ros_args: list[str]) -> Observation:
     """Watch the graph for a while."""
-    with ros_context(['--ros-args', '--disable-external-lib-logs', *ros_args]) as context:
-        node, executor = Node('doctor', context=context), SingleThreadedExecutor(context=context)
+    words = ['--ros-args', '--disable-external-lib-logs', *ros_args]
+    with ros_context(words) as context, executor_in(context) as executor:
+        node = Node('doctor', context=context)
         executor.add_node(node)
         try:
             return _observe(node, settings, seconds)

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from geometry_msgs.msg import TwistStamped
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from std_msgs.msg import String
 
@@ -22,7 +21,7 @@ from robot_assist.ros.gazebo.deployment import GazeboDeploymentNode
 from robot_assist.ros.gazebo.stepper import Stepper
 from robot_assist.ros.graph import HISTORY, RELIABLE
 from robot_assist.ros.parameters import read_group, read_settings
-from robot_assist.ros.process import executable, ros_context, spin_until
+from robot_assist.ros.process import executable, executor_in, ros_context, spin_until
 from robot_assist.runner.signals import StopSignals
 from robot_assist.scenario.settings import ALL_GROUPS
 
@@ -105,11 +104,8 @@ class _Deployment(GazeboDeploymentNode, SharedDeployment):
 @executable
 def main() -> int:
     """Run the nodes until a signal ends them."""
-    with ros_context(sys.argv) as context:
-        fleet_node, executor = (
-            Node('world', context=context),
-            SingleThreadedExecutor(context=context),
-        )
+    with ros_context(sys.argv) as context, executor_in(context) as executor:
+        fleet_node = Node('world', context=context)
         settings = read_settings(fleet_node, *ALL_GROUPS)
         options = partial(carrier_options, settings.to_values(), fleet_node.get_namespace())
         nodes = [
