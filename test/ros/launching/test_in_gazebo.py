@@ -187,6 +187,19 @@ def test_nav2_drives_between_walls_built_from_the_map(in_the_building):
     in_the_building('driver:=nav2', 'namespace:=one')
 
 
+def test_a_fault_in_a_nav2_file_is_named_by_its_line(launch, installed, request, tmp_path):
+    if 'DISPLAY' not in os.environ:
+        pytest.skip('the lidar needs a display; use xvfb-run')
+    (tmp_path / 'nav2.yaml').write_bytes('# Süd\namcl:\n\tros__parameters: {}\n'.encode('cp1252'))
+    (tmp_path / 'points.csv').write_text('x,y\n1,0\n')
+    site = (f'map:={request.config.rootpath}/maps/building.yaml', 'localisation:=tf')
+    files = ('sensors:=points.csv', 'targets:=points.csv', 'nav2_params_file:=nav2.yaml')
+    shown = installed | {'DISPLAY': os.environ['DISPLAY']}
+    run = launch('sim.launch.py', *site, *files, environment=shown)
+    assert run.exit_code() == 2
+    assert 'line 3, column 1 is not valid YAML: indent with spaces' in run.last_line
+
+
 def test_three_carriers_share_a_field(launch):
     run = launch('sim.launch.py', 'count:=4', 'dim:=2', 'capacity:=1 1 1', 'out:=run')
     assert run.exit_code() == 0, run.output
