@@ -77,12 +77,9 @@ class FindingExecutor(Executor):
 
     def avoid(self, echoes: Floats, *, must: bool) -> None:
         """Keep clear of some points from now on, if that leaves a way to the stop or it `must`."""
-        ways = self._ways
+        ways, known = self._ways, self._ways.obstacles
         assert ways.site is not None
-        known, ways.obstacles = (
-            ways.obstacles,
-            thinned(np.vstack([echoes, ways.obstacles]), ways.site),
-        )
+        ways.obstacles = thinned(np.vstack([echoes, known]), ways.site)
         if must or self._pilot.has_way():
             self._log.record('obstructed', obstacles=ways.obstacles.tolist())
         ways.obstacles = known

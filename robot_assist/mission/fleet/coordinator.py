@@ -11,9 +11,6 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-from scipy.spatial import KDTree
-
 from robot_assist.errors import InputError
 from robot_assist.mission.detours import LAST_RESORT
 from robot_assist.mission.errors import RefusedError
@@ -21,15 +18,13 @@ from robot_assist.mission.fleet.messages import Order, Report
 from robot_assist.mission.fleet.roll_call import RollCall
 from robot_assist.mission.fleet.roster import at_the_start, first_schedule, model_of
 from robot_assist.mission.fleet.shortfall import shortfall
+from robot_assist.mission.fleet.standing import obstacles_in, places_of
 from robot_assist.mission.fleet.state import Assignment, FleetState
 from robot_assist.mission.record.journal import Event, Journal
 from robot_assist.planning.plan import Plan
 from robot_assist.planning.traffic.schedule import ROUNDING, Schedule, spacing
-from robot_assist.planning.traffic.segments import Point
 from robot_assist.scenario.controller_settings import ControllerSettings
 
-_DISC_PITCH = 0.1
-"""Metres between the discs that stand for a silent carrier, which may be anywhere in its grant."""
 _SHOWN_SETTINGS = 'drop_tolerance', 'localisation', 'localisation_error'
 
 _log = logging.getLogger(__name__)
@@ -152,13 +147,10 @@ class Coordinator:
             state.assignments[n].step < len(state.assignments[n].route) for n in working
         ):
             return
-        if views:
-            self._note_obstacles(views)
-        elif (
-            is_valid
-            and len(state.obstacles)
-            and 0 < len(state.empty_targets()) < state.forgotten_at
-        ):
+        if found := obstacles_in(views, state, self._roll, spacing(model_of(self._plan)) / 2):
+            self._record('obstructed', obstacles=found + state.obstacles.tolist())
+            self._barred_at = self._now
+        elif is_valid and state.is_worth_another_look():
             if self._now - self._barred_at >= LAST_RESORT * self._settings.progress_timeout:
                 self._record('obstructed', obstacles=[])  # A shut door may be open by now.
             return
@@ -223,19 +215,6 @@ class Coordinator:
         stays = report.is_missing_sensor or report.echoes is not None
         return stays or report.rests_at >= own.granted - ROUNDING
 
-    def _note_obstacles(self, views: dict[int, list[list[float]]]) -> None:
-        """Add what some carriers' scanners show to the obstacles, less the other carriers."""
-        found, within = [], spacing(model_of(self._plan)) / 2
-        for carrier, view in views.items():
-            others = [
-                at for other in self._carriers if other != carrier for at in self._discs(other)
-            ]
-            echoes = np.array(view, float).reshape(-1, 2)
-            found += echoes[KDTree(others).query(echoes)[0] > within].tolist()
-        if found:
-            self._record('obstructed', obstacles=found + self.state.obstacles.tolist())
-            self._barred_at = self._now
-
     def _replan(self, working: list[int], is_valid: bool) -> Schedule | None:
         if is_valid and not self.state.doubted:
             return None
@@ -244,17 +223,9 @@ class Coordinator:
         assignments, obstacles = self.state.assignments, []
         places = {n: assignments[n].course.point_at(assignments[n].passed) for n in working}
         for carrier in self.stopped:
-            obstacles += self._discs(carrier)
+            obstacles += places_of(carrier, self.state, self._roll)
         takeover = Takeover(self._planar, self.state, places, obstacles)
         return takeover.recheck() if is_valid else takeover.remaining()
-
-    def _discs(self, carrier: int) -> list[Point]:
-        """Return all the places where a carrier that stands, or has stopped, may be."""
-        own, report = self.state.assignments[carrier], self._reports.get(carrier)
-        last = own.granted if carrier in self.stopped else own.passed
-        marks = np.linspace(own.passed, last, 1 + math.ceil((last - own.passed) / _DISC_PITCH))
-        places = [own.course.point_at(at) for at in marks]
-        return [*places, (report.stray[0], report.stray[1])] if report and report.stray else places
 
     def _begin_round(self, schedule: Schedule) -> None:
         entries = [

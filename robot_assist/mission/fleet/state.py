@@ -49,7 +49,6 @@ class FleetState:
         missing: Where the sensors that were not found should have been.
         doubted: Sensors on targets that a pick nearby may have taken in place of its own.
         obstacles: Points at which the carriers' scanners have found what the map lacks.
-        forgotten_at: How many targets were empty when those were last forgotten.
         is_outdated: Whether something has happened that the schedule does not allow for.
 
     """
@@ -65,7 +64,8 @@ class FleetState:
         self.doubted: set[int] = set()
         self.schedule, self.round = Schedule({}, {}), 0
         self.obstacles: Floats = np.empty((0, 2))
-        self.forgotten_at, self.is_outdated, self._has_ended = math.inf, False, False
+        self._forgotten_at = math.inf  # How many targets were empty at the last forgetting.
+        self.is_outdated = self._has_ended = False
         try:
             for event in events:
                 self.apply(event)
@@ -86,14 +86,14 @@ class FleetState:
             self.obstacles = np.array(event['obstacles'], float).reshape(-1, 2)
             self.is_outdated = True
             if not event['obstacles']:
-                self.forgotten_at = len(self.empty_targets())
+                self._forgotten_at = len(self.empty_targets())
         elif kind == 'finished':
             self._has_ended = bool(event['empty_targets']) and event['status'] == 'failed'
         elif kind == 'started' and self._has_ended:  # What was not found is looked for again.
             for sensor, place in self.missing.items():
                 self.ground[sensor] = place
             self.missing, self.is_outdated, self._has_ended = {}, True, False
-            self.obstacles, self.forgotten_at = self.obstacles[:0], math.inf
+            self.obstacles, self._forgotten_at = self.obstacles[:0], math.inf
 
     def empty_targets(self) -> list[int]:
         """Return the targets on which no sensor has been set down."""
@@ -107,6 +107,10 @@ class FleetState:
             else:
                 empty.append(target)
         return empty
+
+    def is_worth_another_look(self) -> bool:
+        """Say whether obstacles may be what keeps targets empty, unless the last look was vain."""
+        return bool(len(self.obstacles)) and 0 < len(self.empty_targets()) < self._forgotten_at
 
     def targets_under(self, sensors: Iterable[int]) -> dict[int, int]:
         """Return the target that each of these sensors lies on, for those that lie on one."""

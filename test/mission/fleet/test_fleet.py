@@ -156,6 +156,9 @@ def test_a_shut_door_is_tried_again_before_a_target_is_given_up(tmp_path, second
     assert (voyage.result['empty_targets'], voyage.faults()) == (empty, [])
     assert ('an obstacle near (3.' in voyage.result['reason']) == bool(empty)
     assert not voyage.run.coordinator.stopped
+    if empty:  # The door is opened, and the run resumed.
+        voyage = sail(tmp_path, voyage.plan, control_rate=10)
+        assert (voyage.result['status'], voyage.faults()) == ('completed', [])
 
 
 def test_the_papers_convoy_pools_its_trays(tmp_path):
