@@ -10,7 +10,7 @@ from ros_gz_interfaces import srv
 from robot_assist.ros.gazebo.contract import SERVICES, GazeboError, GazeboSettings, service_name
 from robot_assist.ros.graph import WALL_CLOCK
 
-_WATCH_PERIOD = 0.1
+_WATCH_PERIOD, _REPEAT_PERIOD = 0.1, 3.0
 
 
 class Caller:
@@ -21,7 +21,8 @@ class Caller:
         self._client = node.create_client(self._kind, service_name(settings.world_name, service))
         self._waiting: dict[str, dict[str, Any]] = {}
         self._in_hand = ''
-        self._deadline = 0.0
+        self._deadline, self._repeatable = 0.0, ''
+        self._sent: tuple[Any, Any, float] = None, None, 0.0  # The request, its future, and when.
         self._when_idle: list[Callable[[], None]] = []
         node.create_timer(_WATCH_PERIOD, self._watch, clock=WALL_CLOCK)
 
@@ -37,6 +38,11 @@ class Caller:
         self._waiting[purpose] = request
         self._proceed()
 
+    def insist(self, purpose: str, **request: Any) -> None:
+        """Queue a request that does no harm twice, and repeat it until it is answered."""
+        self._repeatable = purpose
+        self.ask(purpose, **request)
+
     def then(self, callback: Callable[[], None]) -> None:
         """Call back once every request has succeeded."""
         self._when_idle.append(callback)
@@ -47,8 +53,12 @@ class Caller:
             self._when_idle.pop(0)()
         if self._waiting and not self._in_hand and self._client.service_is_ready():
             self._in_hand = next(iter(self._waiting))
-            request = self._kind.Request(**self._waiting.pop(self._in_hand))
-            self._client.call_async(request).add_done_callback(self._on_reply)
+            self._send(self._kind.Request(**self._waiting.pop(self._in_hand)))
+
+    def _send(self, request: Any) -> None:
+        future = self._client.call_async(request)
+        future.add_done_callback(self._on_reply)
+        self._sent = request, future, time.monotonic()
 
     def _on_reply(self, future: Any) -> None:
         if not future.result().success:
@@ -61,6 +71,11 @@ class Caller:
 
     def _watch(self) -> None:
         self._proceed()
+        request, future, sent_at = self._sent
+        is_overdue = self._in_hand and time.monotonic() > sent_at + _REPEAT_PERIOD
+        if is_overdue and self._in_hand == self._repeatable and not future.done():
+            self._client.remove_pending_request(future)
+            self._send(request)
         if self.is_idle or time.monotonic() < self._deadline:
             return
         name = self._client.srv_name

@@ -72,10 +72,13 @@ class GazeboDeploymentNode(DeploymentNode):
         self._fixes = FixSource(simulator, settings.scenario.seed, settings.controller.map_frame)
         self._pose = self.create_publisher(Odometry, 'pose', RELIABLE)
         self.create_subscription(Contacts, 'ground_truth/contacts', self._on_contact, 1, raw=True)
-        self._fill_world()
+        self._connect()
+
+    def _connect(self) -> None:
+        self._stepper = Stepper(self, self._gazebo, self._carrier_journal.start_time)
+        self._stepper.connect(self._fill_world)
 
     def _fill_world(self) -> None:
-        self._stepper = Stepper(self, self._gazebo, self._carrier_journal.start_time)
         if self._gazebo.spawn_carrier:
             share, start = Path(get_package_share_directory('robot_assist')), self._props.carrier
             urdf = (share / 'urdf/carrier.urdf').read_text(encoding='utf-8')

@@ -77,14 +77,17 @@ class _Deployment(GazeboDeploymentNode, SharedDeployment):
         for node in nodes:
             node._stepper, node._fleet = stepper, nodes
         SharedDeployment.share(nodes)
-        first._spawn_sensors()
-        for node in nodes[1:]:
-            node._props = first._props.for_carrier(node._gripper.ground, node._props.carrier)
+        stepper.connect(first._fill_world)
 
     _fleet: list['_Deployment']
 
-    def _fill_world(self) -> None:
+    def _connect(self) -> None:
         """Leave that until all the nodes exist."""
+
+    def _fill_world(self) -> None:
+        self._spawn_sensors()
+        for node in self._fleet[1:]:
+            node._props = self._props.for_carrier(node._gripper.ground, node._props.carrier)
 
     def _open(self) -> None:
         super()._open()

@@ -5,6 +5,7 @@ there by itself. That also stands in for the command timeout which its DiffDrive
 """
 
 import time
+from collections.abc import Callable
 
 from geometry_msgs.msg import TwistStamped
 from rclpy.node import Node
@@ -41,6 +42,15 @@ class Stepper:
         self._command: TwistStamped | None = None
         self._is_shared = False
         self._allowed_at = self._heard_at = self._commanded_at = 0.0
+
+    def connect(self, callback: Callable[[], None]) -> None:
+        """Call back once Gazebo's replies arrive.
+
+        It gives its first reply 0.1 s to connect, and on a busy machine then drops it. A request to
+        stay paused can be repeated, as one to spawn a model cannot.
+        """
+        self._control.insist('pause', world_control=WorldControl(pause=True))
+        self._control.then(callback)
 
     def start(self, command_topic: str, *, is_shared: bool) -> None:
         """Let time begin. Until the controller sets off, it passes about as on the wall.

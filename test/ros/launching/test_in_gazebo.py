@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import signal
+import time
 from pathlib import Path
 
 import pytest
@@ -104,6 +105,18 @@ def test_a_server_that_freezes_ends_the_run(launch):
     run.send('gazebo', signal.SIGSTOP)
     assert run.exit_code() == 1
     assert re.search('MISSION FAILED: Gazebo (did not answer|sent no odometry)', run.last_line)
+
+
+def test_a_first_request_that_is_repeated_does_no_harm(launch):
+    """Gazebo can drop its first reply. Here it is only late, so the repeats are answered too."""
+    run = launch(*SHORT, 'gazebo_timeout:=90')
+    run.until(lambda: re.search(r'gazebo-\d+\]: process started', run.output))
+    run.send('gazebo', signal.SIGSTOP)
+    run.wait_for('Planner gm')
+    time.sleep(10)
+    run.send('gazebo', signal.SIGCONT)
+    assert run.exit_code() == 0, run.output
+    assert_as_promised(run.summary())
 
 
 def test_a_service_that_never_answers_is_named(launch, world):
