@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from robot_assist.errors import InputError
 from robot_assist.field.points import SAME_PLACE, Floats
-from robot_assist.mission.record.journal import Event
+from robot_assist.mission.record.journal import Event, replay
 from robot_assist.planning.document.plan_file import route_from_steps, steps_to_document
 from robot_assist.planning.plan import Action, Plan, Route
 from robot_assist.planning.traffic.schedule import Course, Schedule, Wait
@@ -66,11 +65,7 @@ class FleetState:
         self.obstacles: Floats = np.empty((0, 2))
         self._forgotten_at = math.inf  # How many targets were empty at the last forgetting.
         self.is_outdated = self._has_ended = False
-        try:
-            for event in events:
-                self.apply(event)
-        except (LookupError, TypeError, ValueError):
-            raise InputError('the journal does not match the plan beside it') from None
+        replay(events, self.apply)
 
     def apply(self, event: Event) -> None:
         """Enter an event."""

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -95,3 +96,12 @@ def _sync_folder(folder: Path) -> None:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+
+
+def replay(events: Iterable[Event], apply: Callable[[Event], None]) -> None:
+    """Enter a journal's events in an account of a plan, and refuse those that do not fit it."""
+    try:
+        for event in events:
+            apply(event)
+    except (LookupError, TypeError, ValueError):
+        raise InputError('the journal does not match the plan beside it') from None

@@ -4,10 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from robot_assist.errors import InputError
 from robot_assist.field.points import Floats, describe_point, planar
 from robot_assist.mission.geometry import Point
-from robot_assist.mission.record.journal import Event
+from robot_assist.mission.record.journal import Event, replay
 from robot_assist.planning.document.plan_file import route_from_steps
 from robot_assist.planning.plan import Action, Plan
 
@@ -45,11 +44,7 @@ class Progress:
         self._written_off: dict[int, tuple[Floats, bool]] = {}
         self.distance = self.open_seconds = self._time = 0.0
         self.last_seen: Event | None = None
-        try:
-            for event in events:
-                self.apply(event)
-        except (LookupError, TypeError, ValueError):
-            raise InputError('the journal does not match the plan beside it') from None
+        replay(events, self.apply)
 
     def apply(self, event: Event) -> None:
         """Enter an event."""
