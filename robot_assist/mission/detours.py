@@ -46,6 +46,7 @@ class Detours:
         self._safety, self._permit, plan = safety, permit, progress.plan
         carrier = plan.carrier or CarrierModel()
         self._lookout = Lookout(settings, safety, localiser, plan.site, carrier)
+        self._patience = min(_PATIENCE, settings.progress_timeout / 2)
         self._leg: object = None
         self._handled, self._searches, self._may_forget = -1, 0, True
         self._watched_at = -math.inf
@@ -72,7 +73,7 @@ class Detours:
 
     def is_barred(self, now: float) -> bool:
         """Say whether something that the map lacks has been in the way for more than a moment."""
-        is_lasting = now - self._since >= min(_PATIENCE, self._settings.progress_timeout / 2)
+        is_lasting = now - self._since >= self._patience
         return is_lasting and bool(len(self._blocking)) and not self._is_wall
 
     def unmapped(self, pose: Pose) -> Floats:
@@ -110,7 +111,7 @@ class Detours:
         progress, timeout = self._progress, self._settings.progress_timeout
         if progress.handled != self._handled:
             self._handled, self._searches, self._may_forget = progress.handled, 0, True
-        due = (min(_PATIENCE, timeout / 2), LAST_RESORT * timeout, math.inf)[self._tries]
+        due = (self._patience, LAST_RESORT * timeout, math.inf)[self._tries]
         if waited >= due and self._searches < _MOST_SEARCHES:
             self._tries, self._searches = self._tries + 1, self._searches + 1
             seen = np.vstack([self._blocking, self._lookout.unmapped(pose)])
